@@ -1,0 +1,40 @@
+"""The proven cheapest order plan under quantity discounts.
+
+The names in `__all__` are the public interface. Every submodule is internal and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dls.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from dls.api import plan_cost, solve
+    from dls.catalogue import solve_items
+    from dls.explain.recursion import recurse
+    from dls.explain.rules_of_thumb import compare
+    from dls.plan import Plan
+
+__version__ = "0.1.0"
+__all__ = ["InfeasibleError", "InputError", "Plan", "compare", "plan_cost", "recurse", "solve", "solve_items"]
+
+# Loaded on first use, so that `dls --help` does not wait for NumPy, Numba or pandas.
+_HOMES = {
+    "Plan": "dls.plan",
+    "compare": "dls.explain.rules_of_thumb",
+    "plan_cost": "dls.api",
+    "recurse": "dls.explain.recursion",
+    "solve": "dls.api",
+    "solve_items": "dls.catalogue",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dls' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,133 @@
+"""Cells as every door sees them: addresses, values, and the view of a workbook that reading needs.
+
+Rows and columns count from 1, as in Excel.
+"""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Protocol
+
+LAST_ROW = 1_048_576
+LAST_COLUMN = 16_384
+
+
+def column_letters(column: int) -> str:
+    """
+    >>> column_letters(28)
+    'AB'
+    """
+    letters = ""
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return letters
+
+
+def quoted_sheet(name: str) -> str:
+    """A sheet's name as a formula must spell it."""
+    is_word = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name)
+    is_reference = re.fullmatch(r"[A-Z]{1,3}\d+|R\d*(C\d*)?|C\d*|TRUE|FALSE", name, re.IGNORECASE)
+    return name if is_word and not is_reference else "'" + name.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of cells. `sheet` is empty where the sheet goes without saying."""
+
+    sheet: str
+    row: int
+    column: int
+    rows: int = 1
+    columns: int = 1
+
+    @property
+    def last_row(self) -> int:
+        return self.row + self.rows - 1
+
+    @property
+    def last_column(self) -> int:
+        return self.column + self.columns - 1
+
+    def cell(self, down: int, across: int) -> "Area":
+        """The cell at this offset from the top left corner."""
+        return Area(self.sheet, self.row + down, self.column + across)
+
+    def address(self, *, absolute: bool = False) -> str:
+        """ "B2:D2", without the sheet."""
+        mark = "$" if absolute else ""
+        first = f"{mark}{column_letters(self.column)}{mark}{self.row}"
+        last = f"{mark}{column_letters(self.last_column)}{mark}{self.last_row}"
+        return first if first == last else f"{first}:{last}"
+
+    def reference(self) -> str:
+        """The absolute reference for a formula, a chart or a defined name."""
+        address = self.address(absolute=True)
+        return f"{quoted_sheet(self.sheet)}!{address}" if self.sheet else address
+
+    def __str__(self) -> str:
+        return self.reference().removesuffix(self.address(absolute=True)) + self.address()
+
+
+@dataclass(frozen=True)
+class ErrorValue:
+    """A cell that shows an error such as #N/A."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula whose result is not stored in the file."""
+
+
+Value = None | bool | int | float | str | datetime | date | time | timedelta | ErrorValue | Uncalculated
+Grid = list[list[Value]]
+
+
+@dataclass(frozen=True)
+class Name:
+    """A defined name. `refers_to` has no leading "="; `sheet` is its scope, or None for the whole workbook."""
+
+    name: str
+    refers_to: str
+    sheet: str | None = None
+
+
+class Book(Protocol):
+    """A workbook to read: a file, or one that is open in Excel."""
+
+    @property
+    def name(self) -> str:
+        """The file's name, without its folder."""
+
+    def sheet_names(self) -> list[str]:
+        """Every sheet in tab order, hidden ones and chart sheets too."""
+
+    def names(self) -> list[Name]:
+        """Every defined name, hidden and broken ones too."""
+
+    def tables(self) -> dict[str, Area]:
+        """Excel tables by name, each with its header row and without its totals row."""
+
+    def read(self, area: Area) -> Grid:
+        """The area's values as a rectangle, less its trailing blank rows and columns. All blank gives `[]`.
+
+        The cost follows what is filled, not the area's size, so a whole column or sheet is fine. In an area
+        that runs to the sheet's last row or column, strays beyond 1,000 blank rows or columns are left out.
+        """
+
+    def merged(self, area: Area) -> list[Area]:
+        """The merged ranges that touch a small area, such as a header."""
+
+    def number_format(self, cell: Area) -> str:
+        """One cell's number format. Slow in live Excel: ask about a few cells only."""
+
+    def has_formula(self, area: Area) -> bool:
+        """Whether any cell of the area holds a formula."""
+
+    def is_protected(self, sheet: str) -> bool: ...
+
+
+def whole_sheet(sheet: str) -> Area:
+    return Area(sheet, 1, 1, LAST_ROW, LAST_COLUMN)

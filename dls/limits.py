@@ -1,0 +1,16 @@
+"""How much DLS takes on. Past any of these it refuses with `LimitError`. docs/input.md lists them."""
+
+PERIODS = 10_000
+TIERS = 100
+QUANTITY = 1e12
+MONEY = 1e15
+DECIMALS = 6
+# Whole numbers are exact in a float up to 2**53, and the solver adds a few such counts together.
+STEPS = 1e15
+
+# The solver's memory and time for one item, in linear pieces of its cost function: kept, and handled.
+PIECES_KEPT = 16_000_000
+PIECES_HANDLED = 400_000_000
+
+UNPACKED_BYTES = 1_000_000_000
+CELLS = 20_000_000

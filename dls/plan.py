@@ -1,0 +1,50 @@
+"""The result of planning one item."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from dls import wording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A row of orders with its costs. Each tuple has one entry for each period.
+
+    `orders` are in the period in which they are placed, and `deliveries` in the one in which they arrive.
+    `shortages` is each period's own demand that the lead time leaves unmet until the first delivery.
+    """
+
+    total_cost: float
+    ordering_cost: float
+    purchase_cost: float
+    holding_cost: float
+    orders: tuple[float, ...]
+    deliveries: tuple[float, ...]
+    closing_stock: tuple[float, ...]
+    shortages: tuple[float, ...]
+    demand: tuple[float, ...]
+    periods: tuple[object, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plan with a row for each period."""
+        import pandas as pd
+
+        columns = ("demand", "orders", "deliveries", "closing_stock", "shortages")
+        index = pd.Index(self.periods, name="period", tupleize_cols=False)
+        return pd.DataFrame({name: getattr(self, name) for name in columns}, index=index)
+
+    def summary(self) -> str:
+        """The costs and the orders, in a few lines of text."""
+        lines = [
+            f"Total cost {wording.money(self.total_cost)} = ordering {wording.money(self.ordering_cost)}"
+            f" + purchase {wording.money(self.purchase_cost)} + holding {wording.money(self.holding_cost)}"
+        ]
+        lines += [
+            f"  Order {wording.quantity(size)} in {wording.period(index, self.periods)}"
+            for index, size in enumerate(self.orders)
+            if size
+        ]
+        return "\n".join(lines if any(self.orders) else [*lines, "  Nothing to order."])

@@ -1,0 +1,55 @@
+"""Numbers and periods as they read in a sentence."""
+
+from datetime import date, datetime, time
+
+
+def quantity(value: float) -> str:
+    """
+    >>> quantity(1200.0), quantity(0.1 + 0.2)
+    ('1,200', '0.3')
+    """
+    return f"{round(value, 6) + 0.0:,.6f}".rstrip("0").rstrip(".")
+
+
+def money(value: float) -> str:
+    """
+    >>> money(3030)
+    '3,030.00'
+    """
+    return f"{round(value, 2) + 0.0:,.2f}"
+
+
+def price(value: float) -> str:
+    """Like `money`, but with the fractions of a cent that unit prices often have.
+
+    >>> price(9), price(0.7912)
+    ('9.00', '0.7912')
+    """
+    whole, decimals = f"{value:,.8f}".split(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def label(value: object) -> str:
+    """A period's label or an item's code as text.
+
+    >>> label(datetime(2027, 3, 1)), label(7.0)
+    ('2027-03-01', '7')
+    """
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value)
+
+
+def period(index: int, labels: tuple[object, ...] | None) -> str:
+    """Period `index` (from 0) by its number, and by its label where that says more.
+
+    >>> period(1, None), period(1, ("Jan", "Feb"))
+    ('period 2', 'period 2 (Feb)')
+    """
+    number = str(index + 1)
+    name = number if labels is None else label(labels[index])
+    return f"period {number}" if name == number else f"period {number} ({name})"
