@@ -10,6 +10,7 @@ from typing import Protocol
 
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_384
+STRAY_GAP = 1_000
 
 
 def column_letters(column: int) -> str:
@@ -114,19 +115,28 @@ class Book(Protocol):
         """The area's values as a rectangle, less its trailing blank rows and columns. All blank gives `[]`.
 
         The cost follows what is filled, not the area's size, so a whole column or sheet is fine. In an area
-        that runs to the sheet's last row or column, strays beyond 1,000 blank rows or columns are left out.
+        that runs to the sheet's last row or column, strays beyond STRAY_GAP blank rows or columns are left out.
         """
 
     def merged(self, area: Area) -> list[Area]:
         """The merged ranges that touch a small area, such as a header."""
 
-    def number_format(self, cell: Area) -> str:
-        """One cell's number format. Slow in live Excel: ask about a few cells only."""
+    def number_format(self, area: Area) -> str | None:
+        """The number format that the area's cells share, or None if they differ."""
 
     def has_formula(self, area: Area) -> bool:
         """Whether any cell of the area holds a formula."""
 
-    def is_protected(self, sheet: str) -> bool: ...
+    def is_protected(self, sheet: str | None) -> bool:
+        """Whether a sheet's cells are locked or, for None, the workbook's list of sheets."""
+
+
+def trimmed(values: Grid) -> Grid:
+    """A rectangle without its trailing blank rows and columns."""
+    filled = [max((n for n, value in enumerate(row, 1) if value is not None), default=0) for row in values]
+    height = max((n for n, width in enumerate(filled, 1) if width), default=0)
+    width = max(filled, default=0)
+    return [list(row[:width]) for row in values[:height]]
 
 
 def whole_sheet(sheet: str) -> Area:

@@ -20,9 +20,10 @@ class Item:
     # Not doubts, but worth saying: which cells were used in a workbook without our names.
     notes: list[str] = field(default_factory=list)
     current_orders: tuple[float, ...] | None = None
+    show_recursion: bool = False
     # Whether the periods run down a column.
     runs_down: bool = False
-    # The whole range for the order row, which may be longer than the horizon.
+    # Where the order row goes. It reaches past the horizon as far as an earlier plan did.
     orders_area: Area | None = None
     # Each range that was read, of a bounded size, with its values as `Book.read` gave them.
     inputs: list[tuple[Area, Grid]] = field(default_factory=list)

@@ -74,7 +74,7 @@ RULES = (
     Option(
         "receipts", "Receipts", Kind.QUANTITY,
         "Orders already placed, in the period in which they arrive.",
-        0, per_period=True, synonyms=("scheduled receipts", "open orders", "on order"),
+        0, per_period=True, synonyms=("scheduled receipts",),
     ),
     Option(
         "safety_stock", "Safety stock", Kind.QUANTITY,
@@ -132,4 +132,10 @@ YEARLY = (
     ),
 )  # fmt: skip
 
-OPTIONS = {option.name: option for option in (*COSTS, *RULES, *YEARLY)}
+SHOW_RECURSION = Option(
+    "show_recursion", "Show recursion", Kind.YES_NO,
+    "yes: add a Recursion sheet with every policy that the paper's method weighs.",
+    False, synonyms=("recursion", "recursion sheet"),
+)  # fmt: skip
+
+OPTIONS = {option.name: option for option in (*COSTS, *RULES, *YEARLY, SHOW_RECURSION)}

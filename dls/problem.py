@@ -112,6 +112,22 @@ class Problem:
         """The same problem with some arguments replaced, checked anew."""
         return make_problem(**self.arguments() | arguments, periods=self.periods)
 
+    def without_each_rule(self) -> dict[str, "Problem"]:
+        """For each purchasing or stock rule in force, the caps first, the same problem without it."""
+        without = {}
+        if np.isfinite(self.max_order).any():
+            without["max_order"] = self.changed(max_order=None)
+        if np.isfinite(self.max_stock).any():
+            without["max_stock"] = self.changed(max_stock=None)
+        if self.smallest_order:
+            any_quantity = zip([min(self.breaks[0], 1.0), *self.breaks[1:]], self.prices, strict=True)
+            without["min_order"] = self.changed(min_order=0, prices=list(any_quantity))
+        if self.order_multiple:
+            without["order_multiple"] = self.changed(order_multiple=None)
+        if self.safety_stock.any():
+            without["safety_stock"] = self.changed(safety_stock=0)
+        return without
+
     def truncated(self, horizon: int) -> "Problem":
         """The same problem over its first periods only."""
         singles = {option.name: getattr(self, option.name) for option in _SINGLE_OPTIONS}

@@ -53,3 +53,11 @@ def period(index: int, labels: tuple[object, ...] | None) -> str:
     number = str(index + 1)
     name = number if labels is None else label(labels[index])
     return f"period {number}" if name == number else f"period {number} ({name})"
+
+
+def count(number: int, noun: str) -> str:
+    """
+    >>> count(1, "order"), count(1200, "item")
+    ('1 order', '1,200 items')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,48 @@
+"""The solvers that DLS is measured against."""
+
+import time
+
+import highspy
+import numpy as np
+
+
+def highs(demand, order_cost, holding_cost, prices, max_order=None, time_limit=120.0):
+    """Solve the textbook MILP with one binary for each period and tier. Returns the cost and the seconds in `run`.
+
+    The model is as tight as the plain formulation gets: a tier's upper bound is the least of the next break, the
+    cap and the demand that remains, and quantities are continuous. Gap 0, one thread.
+    """
+    model = highspy.Highs()
+    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": time_limit}
+    for name, value in settings.items():
+        model.setOptionValue(name, value)
+    remaining = np.cumsum(demand[::-1])[::-1]
+    tops = [start for start, _ in prices[1:]] + [np.inf]
+    stock = 0
+    for t, need in enumerate(demand):
+        bought, chosen = [], []
+        for (start, price), top in zip(prices, tops, strict=True):
+            most = float(min(top, remaining[t], max_order or np.inf))
+            if start <= most:
+                size, used = model.addVariable(0, most, obj=price), model.addBinary(obj=order_cost)
+                model.addConstr(size >= start * used)
+                model.addConstr(size <= most * used)
+                bought.append(size)
+                chosen.append(used)
+        closing = model.addVariable(0, float(remaining[t] - need), obj=holding_cost)
+        model.addConstr(sum(chosen) <= 1)
+        model.addConstr(stock + sum(bought) - closing == float(need))
+        stock = closing
+    start = time.perf_counter()
+    model.run()
+    seconds = time.perf_counter() - start
+    if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS stopped with {model.getModelStatus()}")
+    return model.getObjectiveValue(), seconds
+
+
+def stockpyl(demand, order_cost, holding_cost):
+    """Wagner-Whitin without prices. It is right only where the holding cost is constant, as it is here."""
+    from stockpyl.wagner_whitin import wagner_whitin
+
+    return wagner_whitin(len(demand), holding_cost, order_cost, list(demand))[1]

@@ -1,0 +1,62 @@
+"""The stock and the costs that follow from a row of orders, whoever chose it."""
+
+import numpy as np
+
+from dls.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats
+from dls.solver.jit import leaf
+from dls.solver.units import FINEST, HOLDING_RATE, IS_INCREMENTAL, LEAD_TIME, OPENING_STOCK, add, in_units, slack
+
+# The rows of a ledger. An order's costs stand in the period in which it is placed.
+ORDERS, DELIVERIES, CLOSING_STOCK, SHORTAGES, GOODS, LEDGER = range(6)
+
+
+@leaf
+def _goods(rows: Floats, breaks: Floats, settings: Floats, scale: float, t: int, order: float) -> float:
+    finest = min(scale, FINEST)
+    units = in_units(order, finest)
+    units += slack(scale, units)
+    tier, paid, edge = 0, 0.0, 0.0
+    while tier + 1 < len(breaks) and in_units(breaks[tier + 1], finest) <= units:
+        if settings[IS_INCREMENTAL]:
+            paid += rows[PRICES + tier, t] * (breaks[tier + 1] - edge)
+            edge = breaks[tier + 1]
+        tier += 1
+    return paid + rows[PRICES + tier, t] * (order - edge)
+
+
+@leaf
+def account(rows: Floats, breaks: Floats, settings: Floats, scale: float, ledger: Floats) -> tuple[float, float, float]:
+    """Fill in the ledger from its ORDERS, and return the ordering, purchase and holding cost."""
+    finest = min(scale, FINEST)
+    lead_time = int(settings[LEAD_TIME])
+    stock, lost = in_units(settings[OPENING_STOCK], finest), 0.0
+    gross = stock
+    ordering = purchase = holding = 0.0
+    for t in range(rows.shape[1]):
+        order = ledger[ORDERS, t]
+        ledger[GOODS, t] = _goods(rows, breaks, settings, scale, t, order) if order > 0 else 0.0
+        ordering += rows[ORDER_COST, t] if order > 0 else 0.0
+        purchase += ledger[GOODS, t]
+
+        ledger[DELIVERIES, t] = ledger[ORDERS, t - lead_time] if t >= lead_time else 0.0
+        inflow = in_units(ledger[DELIVERIES, t], finest) + in_units(rows[RECEIPTS, t], finest)
+        demand = in_units(rows[DEMAND, t], finest)
+        stock, lost = add(stock, lost, inflow - demand)
+        gross += inflow + demand
+        noise = slack(scale, gross)
+        level = np.rint(stock) if abs(stock - np.rint(stock)) <= noise else stock
+        ledger[CLOSING_STOCK, t] = level / finest if level > 0 else 0.0
+        ledger[SHORTAGES, t] = min(-level, demand) / finest if level < 0 else 0.0
+        holding += (rows[HOLDING_COST, t] + settings[HOLDING_RATE] * rows[PRICES, t]) * ledger[CLOSING_STOCK, t]
+    return ordering, purchase, holding
+
+
+@leaf
+def account_deliveries(
+    rows: Floats, breaks: Floats, settings: Floats, scale: float, step: float, deliveries: Floats, ledger: Floats
+) -> tuple[float, float, float]:
+    """`account` for deliveries in steps."""
+    periods, lead_time = len(deliveries), int(settings[LEAD_TIME])
+    for t in range(periods):
+        ledger[ORDERS, t] = deliveries[t + lead_time] * step / min(scale, FINEST) if t + lead_time < periods else 0.0
+    return account(rows, breaks, settings, scale, ledger)
