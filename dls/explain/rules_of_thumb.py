@@ -1,0 +1,180 @@
+"""The lot-sizing rules of ERP systems, as the textbooks define them. docs/method.md states each.
+
+A rule only says how much it wants when a delivery is due. `Fitter` then keeps it to the purchasing rules.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from dls.checks import NOISE
+from dls.errors import LimitError
+from dls.plan import Plan
+from dls.problem import Problem, make_problem
+from dls.solver.audit import price_orders
+from dls.solver.fitting import Fitter
+from dls.solver.single import Budget, solve_problem
+
+TITLES = {
+    "lot-for-lot": "Lot-for-lot",
+    "eoq": "Economic order quantity",
+    "period-order-quantity": "Period order quantity",
+    "silver-meal": "Silver-Meal",
+    "least-unit-cost": "Least unit cost",
+    "part-period": "Part-period balancing",
+    "groff": "Groff",
+    "wagner-whitin": "Wagner-Whitin",
+}
+# A rule that stops when a cost rises goes on when it merely stays level.
+_LEVEL = 1 + 1e-10
+
+
+class _Rules:
+    """Each rule takes the period of arrival and the amount delivered before it, and returns the size wanted."""
+
+    def __init__(self, problem: Problem, fitter: Fitter) -> None:
+        self.problem, self.step_size = problem, fitter.step_size
+        self.need: list[float] = fitter.need.tolist()
+        holding = problem.full_holding_cost
+        # Holding one unit from the start until period t, and all the need up to period t until it is used.
+        self.held = [0.0, *accumulate(holding.tolist())]
+        self.all_held = np.cumsum(np.diff(fitter.need, prepend=0.0) * self.held[:-1]).tolist()
+
+        placed = max(problem.horizon - problem.lead_time, 1)
+        self.mean_need = self.need[-1] / placed
+        self.mean_order_cost = float(problem.order_cost[:placed].mean())
+        self.mean_holding = float(holding[-placed:].mean())
+        self.mean_prices = problem.prices[:, :placed].mean(axis=1).tolist()
+        self.eoq_size = self._eoq_with_breaks()
+
+    def order_cost(self, t: int) -> float:
+        return float(self.problem.order_cost[t - self.problem.lead_time])
+
+    def holding(self, t: int, have: float, size: float) -> float:
+        """The cost of holding a delivery until it is used. What is never used is held to the end."""
+
+        def up_to(amount: float) -> float:
+            used = bisect_right(self.need, amount)
+            if used == 0:
+                return amount * self.held[0]
+            return self.all_held[used - 1] + (amount - self.need[used - 1]) * self.held[used]
+
+        return max(up_to(have + size) - up_to(have) - size * self.held[t], 0.0)
+
+    def covers(self, t: int, have: float, at_least: float = 0.0) -> Iterator[tuple[int, float]]:
+        """Each last period that a delivery could cover, with its size, as far as the maximum order allows."""
+        cap = self.problem.max_order[t - self.problem.lead_time]
+        for last in range(max(t, bisect_right(self.need, have + at_least + NOISE)), len(self.need)):
+            yield last, self.need[last] - have
+            if self.need[last] - have >= cap:
+                return
+
+    def _plain_eoq(self, fixed_cost: float) -> float:
+        if self.mean_holding == 0:
+            return self.need[-1]
+        return math.sqrt(2 * self.mean_need * max(fixed_cost, 0.0) / self.mean_holding)
+
+    def _eoq_with_breaks(self) -> float:
+        """Each tier's own EOQ, moved into the tier; the cheapest of these at the mean demand."""
+        problem, step = self.problem, self.step_size
+        starts = [problem.smallest_order, *problem.breaks[1:].tolist()]
+        most = min(self.need[-1], float(problem.max_order.max()))
+        best_cost, best_size, fixed = math.inf, 0.0, self.mean_order_cost
+        for tier, (price, end) in enumerate(zip(self.mean_prices, [*starts[1:], math.inf], strict=True)):
+            if tier and problem.discount != "all-units":
+                fixed += (self.mean_prices[tier - 1] - price) * starts[tier]
+            low, high = max(starts[tier], starts[0], step), min(end - step, most)
+            if low <= high:
+                size = min(max(round(self._plain_eoq(fixed) / step) * step, low), high)
+                cost = self.mean_need * (price + fixed / size) + self.mean_holding * size / 2
+                if cost < best_cost:
+                    best_cost, best_size = cost, size
+        return best_size
+
+    def lot_for_lot(self, t: int, have: float) -> float:
+        return 0.0
+
+    def eoq(self, t: int, have: float) -> float:
+        return min(self.eoq_size, self.need[-1] - have)
+
+    def period_order_quantity(self, t: int, have: float) -> float:
+        periods = max(math.floor(self._plain_eoq(self.mean_order_cost) / self.mean_need + 0.5), 1)
+        return self.need[min(t + periods, len(self.need)) - 1] - have
+
+    def silver_meal(self, t: int, have: float) -> float:
+        """Cover one more period while the cost per period does not rise."""
+        best_cost, best_size = math.inf, 0.0
+        for last, size in self.covers(t, have):
+            cost = (self.order_cost(t) + self.holding(t, have, size)) / (last - t + 1)
+            if cost > best_cost * _LEVEL:
+                break
+            best_cost, best_size = cost, size
+        return best_size
+
+    def least_unit_cost(self, t: int, have: float) -> float:
+        """From this period's need and from each break, cover more while the cost per unit does not rise."""
+        problem, placed = self.problem, t - self.problem.lead_time
+        due, most = self.need[t] - have, min(self.need[-1] - have, problem.max_order[placed])
+
+        def unit_cost(size: float) -> float:
+            return (self.order_cost(t) + problem.goods_cost(placed, size) + self.holding(t, have, size)) / size
+
+        best_cost, best_size = math.inf, 0.0
+        for start in (0.0, *(start for start in problem.breaks[1:].tolist() if due < start <= most)):
+            cost, size = unit_cost(start) if start else math.inf, start
+            for _, larger in self.covers(t, have, start):
+                if (new_cost := unit_cost(larger)) > cost * _LEVEL:
+                    break
+                cost, size = new_cost, larger
+            if cost < best_cost:
+                best_cost, best_size = cost, size
+        return best_size
+
+    def part_period(self, t: int, have: float) -> float:
+        """Cover the periods whose holding cost comes closest to the order cost."""
+        best_gap, best_size = math.inf, 0.0
+        for _, size in self.covers(t, have):
+            gap = abs(self.holding(t, have, size) - self.order_cost(t))
+            if gap > best_gap * _LEVEL:
+                break
+            best_gap, best_size = gap, size
+        return best_size
+
+    def groff(self, t: int, have: float) -> float:
+        """Cover the period n ahead while its demand times n(n + 1) is at most 2 x order cost / holding cost."""
+        best_size = 0.0
+        for last, size in self.covers(t, have):
+            carrying = (size - best_size) * (self.held[last] - self.held[t])
+            if best_size and carrying * (last - t + 1) > 2 * self.order_cost(t) * _LEVEL:
+                break
+            best_size = size
+        return best_size
+
+
+def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = None) -> dict[str, Plan]:
+    fitter = Fitter(problem, optimum)
+    rules = _Rules(problem, fitter)
+    orders = {key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]}
+    with suppress(LimitError):
+        no_discounts = problem.changed(prices=[(start, problem.prices[0]) for start in problem.breaks])
+        orders["wagner-whitin"] = solve_problem(no_discounts, budget).orders
+    return {key: price_orders(problem, row) for key, row in orders.items() if row is not None}
+
+
+def compare(demand: Any, order_cost: Any, holding_cost: Any, prices: Any = None, **options: Any) -> dict[str, Plan]:
+    """The plan of each rule of thumb, under the arguments of `solve`.
+
+    Each keeps the same purchasing rules and end stock as the cheapest plan, and is priced as `plan_cost` would.
+    A rule that cannot be fitted is left out.
+
+    >>> plans = compare([10, 15, 7, 20, 13, 25], [20, 17, 10, 18, 5, 50], [1, 1, 1, 3, 1, 1])
+    >>> plans["silver-meal"].total_cost, plans["wagner-whitin"].total_cost
+    (122.0, 92.0)
+    """
+    problem = make_problem(demand, order_cost, holding_cost, prices, **options)
+    return compare_problem(problem, solve_problem(problem))
