@@ -10,7 +10,7 @@ from dls.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from dls.api import plan_cost, solve
-    from dls.catalogue import solve_items
+    from dls.catalogue.frames import solve_items
     from dls.explain.recursion import recurse
     from dls.explain.rules_of_thumb import compare
     from dls.plan import Plan
@@ -25,7 +25,7 @@ _HOMES = {
     "plan_cost": "dls.api",
     "recurse": "dls.explain.recursion",
     "solve": "dls.api",
-    "solve_items": "dls.catalogue",
+    "solve_items": "dls.catalogue.frames",
 }
 
 

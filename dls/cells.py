@@ -6,6 +6,7 @@ Rows and columns count from 1, as in Excel.
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import cache, reduce
 from typing import Protocol
 
 LAST_ROW = 1_048_576
@@ -54,6 +55,15 @@ class Area:
         """The cell at this offset from the top left corner."""
         return Area(self.sheet, self.row + down, self.column + across)
 
+    def overlaps(self, other: "Area") -> bool:
+        rows_meet = self.row <= other.last_row and other.row <= self.last_row
+        return (
+            self.sheet == other.sheet
+            and rows_meet
+            and self.column <= other.last_column
+            and other.column <= self.last_column
+        )
+
     def address(self, *, absolute: bool = False) -> str:
         """ "B2:D2", without the sheet."""
         mark = "$" if absolute else ""
@@ -68,6 +78,26 @@ class Area:
 
     def __str__(self) -> str:
         return self.reference().removesuffix(self.address(absolute=True)) + self.address()
+
+
+@cache
+def column_number(letters: str) -> int:
+    return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters.upper(), 0)
+
+
+def parse_area(address: str, sheet: str = "") -> Area | None:
+    """
+    >>> parse_area("$B$2:C4"), parse_area("B:B").rows, parse_area("Demand")
+    (Area(sheet='', row=2, column=2, rows=3, columns=2), 1048576, None)
+    """
+    plain = address.replace("$", "").upper()
+    if not re.fullmatch(r"[A-Z]{1,3}\d{1,7}(:[A-Z]{1,3}\d{1,7})?|[A-Z]{1,3}:[A-Z]{1,3}|\d{1,7}:\d{1,7}", plain):
+        return None
+    rows = sorted(map(int, re.findall(r"\d+", plain))) or [1, LAST_ROW]
+    columns = sorted(map(column_number, re.findall("[A-Z]+", plain))) or [1, LAST_COLUMN]
+    if rows[0] < 1 or rows[-1] > LAST_ROW or columns[-1] > LAST_COLUMN:
+        return None
+    return Area(sheet, rows[0], columns[0], rows[-1] - rows[0] + 1, columns[-1] - columns[0] + 1)
 
 
 @dataclass(frozen=True)
@@ -117,9 +147,6 @@ class Book(Protocol):
         The cost follows what is filled, not the area's size, so a whole column or sheet is fine. In an area
         that runs to the sheet's last row or column, strays beyond STRAY_GAP blank rows or columns are left out.
         """
-
-    def merged(self, area: Area) -> list[Area]:
-        """The merged ranges that touch a small area, such as a header."""
 
     def number_format(self, area: Area) -> str | None:
         """The number format that the area's cells share, or None if they differ."""

@@ -37,7 +37,7 @@ def number(
     place: dict[str, Any] = {"argument": name, "period": period, "tier": tier}
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         # float32(0.1) is 0.100000001: its shortest spelling is the number that was meant.
-        meant = float(str(value)) if isinstance(value, np.float32 | np.float16 | Decimal) else value
+        meant: Any = float(str(value)) if isinstance(value, np.float32 | np.float16 | Decimal) else value
         if -NOISE <= meant <= kind.largest:
             return max(float(meant), 0.0)
         if kind.largest < meant < math.inf:

@@ -19,6 +19,15 @@ def money(value: float) -> str:
     return f"{round(value, 2) + 0.0:,.2f}"
 
 
+def amount(value: float) -> str:
+    """Money that must not read as 0.00.
+
+    >>> amount(12.345678), amount(0.0004)
+    ('12.35', '0.0004')
+    """
+    return money(value) if abs(value) >= 0.01 else price(value)
+
+
 def price(value: float) -> str:
     """Like `money`, but with the fractions of a cent that unit prices often have.
 
@@ -42,6 +51,15 @@ def label(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value)
+
+
+def short_label(value: object) -> str:
+    """A label for a narrow column.
+
+    >>> short_label(date(2027, 3, 8))
+    '8 Mar 27'
+    """
+    return f"{value.day} {value:%b %y}" if isinstance(value, date) else label(value)
 
 
 def period(index: int, labels: tuple[object, ...] | None) -> str:

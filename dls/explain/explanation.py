@@ -37,12 +37,12 @@ def explain(problem: Problem, plan: Plan) -> Explanation:
     budget = Budget()
     left_out: list[str] = []
 
-    def within_limits(what: str, work: Callable[[], Result], otherwise: Result) -> Result:
+    def within_limits(what: str, work: Callable[[], Result]) -> Result | None:
         try:
             return work()
         except LimitError:
             left_out.append(what)
-            return otherwise
+            return None
 
     price_cuts: dict[int, float | None] = {}
 
@@ -51,12 +51,12 @@ def explain(problem: Problem, plan: Plan) -> Explanation:
             if any(plan.orders) and not advice.uses_tier(problem, plan, tier):
                 price_cuts[tier] = advice.break_even_cut(problem, plan, tier, budget)
 
-    buy_more = within_limits("buying extra", lambda: advice.buy_more(problem, plan, budget), None)
+    buy_more = within_limits("buying extra", lambda: advice.buy_more(problem, plan, budget))
     alternatives = compare_problem(problem, plan, budget)
-    rule_costs = within_limits("the cost of each rule", lambda: advice.rule_costs(problem, plan, budget), {})
-    other_demand = within_limits("other demand", lambda: advice.under_other_demand(problem, budget), {})
-    within_limits("some unused tiers", weigh_tiers, None)
-    by_horizon = within_limits("shorter horizons", lambda: horizons(problem), None)
+    rule_costs = within_limits("the cost of each rule", lambda: advice.rule_costs(problem, plan, budget)) or {}
+    other_demand = within_limits("other demand", lambda: advice.under_other_demand(problem, budget)) or {}
+    within_limits("some unused tiers", weigh_tiers)
+    by_horizon = within_limits("shorter horizons", lambda: horizons(problem))
     try:
         recursion, why_not = recurse_problem(problem), ""
     except InputError as error:

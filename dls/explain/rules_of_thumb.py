@@ -159,7 +159,9 @@ class _Rules:
 def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = None) -> dict[str, Plan]:
     fitter = Fitter(problem, optimum)
     rules = _Rules(problem, fitter)
-    orders = {key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]}
+    orders: dict[str, Any] = {
+        key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]
+    }
     with suppress(LimitError):
         no_discounts = problem.changed(prices=[(start, problem.prices[0]) for start in problem.breaks])
         orders["wagner-whitin"] = solve_problem(no_discounts, budget).orders

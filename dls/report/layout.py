@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Literal
 
 from dls.cells import Area, Name
@@ -16,11 +16,18 @@ class Formula:
 
     text: str
     value: Constant
-    # The whole result of a dynamic array, by rows. Its first entry is `value`.
-    spill: Sequence[Sequence[Constant]] | None = None
+    # The rows and columns of a dynamic array. The cells after the first hold the rest of its result.
+    spill: tuple[int, int] | None = None
 
 
 Content = Constant | Formula
+
+
+def as_serial(day: date, counts_from_1904: bool) -> float:
+    """A date as Excel counts it."""
+    moment = day.replace(tzinfo=None) if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
+    serial = (moment - (datetime(1904, 1, 1) if counts_from_1904 else datetime(1899, 12, 30))) / timedelta(1)
+    return serial if counts_from_1904 or serial > 60 else serial - 1  # Excel has a 29 February 1900
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,14 @@ class Block:
     values: Sequence[Sequence[Content]]
     style: Style | Sequence[Style] = Style()
 
+    @property
+    def area(self) -> Area:
+        return Area("", self.row, self.column, len(self.values), len(self.values[0]))
+
+    @property
+    def styles(self) -> Sequence[Style]:
+        return [self.style] * len(self.values[0]) if isinstance(self.style, Style) else self.style
+
 
 @dataclass(frozen=True)
 class Series:
@@ -71,8 +86,9 @@ class Chart:
     column: int
     width: int
     height: int
-    x_title: str = ""
-    y_title: str = ""
+    inset: int = 0
+    most_labels: int = 13
+    x_format: str = "General"
     y_format: str = "General"
 
 
@@ -82,8 +98,8 @@ class Highlight:
 
     area: Area
     formula: str
-    color: str | None = None
-    fill: str | None = None
+    color: str
+    fill: str
 
 
 @dataclass(frozen=True)
@@ -100,15 +116,15 @@ class Validation:
 
 @dataclass
 class Sheet:
-    """A whole sheet, without gridlines, printed one page wide unless `fit_width` is off."""
+    """A whole sheet, without gridlines, printed in landscape. `fit` says which way it shrinks to one page."""
 
     name: str
     blocks: list[Block] = field(default_factory=list)
+    # Each row of such an area is one merged cell.
     merges: list[Area] = field(default_factory=list)
-    # Widths in characters, heights in points.
+    # Widths in characters, heights in points. A height of 0 hides the row.
     widths: dict[int, float] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
-    hidden_columns: list[int] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     highlights: list[Highlight] = field(default_factory=list)
     validations: list[Validation] = field(default_factory=list)
@@ -116,12 +132,16 @@ class Sheet:
     freeze: tuple[int, int] = (0, 0)
     filter: Area | None = None
     print_area: Area | None = None
-    # The first and last row to repeat on each page, and the rows that start a page.
-    print_title_rows: tuple[int, int] | None = None
-    page_breaks: list[int] = field(default_factory=list)
-    landscape: bool = False
-    fit_width: bool = True
+    fit: Literal["width", "height"] | None = "width"
     tab_color: str | None = None
+    has_spill: bool = False
+
+    def column_values(self, area: Area) -> list[Constant]:
+        """What a column of cells within one block shows."""
+        block = next(block for block in self.blocks if block.area.overlaps(area))
+        rows = block.values[area.row - block.row : area.last_row - block.row + 1]
+        cells = [row[area.column - block.column] for row in rows]
+        return [cell.value if isinstance(cell, Formula) else cell for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -136,7 +156,7 @@ class Patch:
 class Report:
     """All that goes into a workbook, new or not.
 
-    A sheet replaces the one of its name in place, or is added at the end; the first is shown on opening.
+    A sheet replaces the one of its name in place, or is added at the end.
     A name replaces the one of its name and scope, and is hidden if it starts with "_".
     """
 

@@ -20,11 +20,11 @@ WHITE = "#FFFFFF"
 MONEY = "#,##0.00"
 
 TITLE = Style(bold=True, size=18, color=NAVY)
-NOTE = Style(size=10, color=GREY)
+NOTE = Style(size=10, color=GREY, wrap=True)
+PARAGRAPH = Style(wrap=True)
 HEADING = Style(bold=True, size=13, color=NAVY, bottom=NAVY, valign="bottom")
-HEADER = Style(bold=True, color=WHITE, fill=NAVY, align="right", wrap=True)
-BODY = Style(bottom=RULE)
-TOTAL = Style(bold=True, top=NAVY)
+HEADER = Style(bold=True, color=WHITE, fill=NAVY, align="right", valign="top", wrap=True)
+GOOD = Style(color=GREEN, fill=PALE_GREEN, wrap=True)
 WARNING = Style(color=AMBER, fill=PALE_AMBER, wrap=True)
 INPUT = Style(color="#0B3FBF", fill="#FFFBE6", box=RULE)
 OUTPUT = Style(bold=True, color=GREEN, fill=PALE_GREEN, box=RULE)

@@ -136,7 +136,7 @@ def solve_batch(batch: Batch, progress: Progress | None = None) -> Solved:
         np.empty(count, np.int64), np.zeros((count, periods)), np.zeros((count, periods)), np.zeros((count, TOTALS))
     )
     # One array type each, so that the kernel is compiled once: pandas hands out read-only and transposed ones.
-    arrays = [np.require(array, requirements="CW") for array in (*vars(batch).values(), *vars(solved).values())]
+    arrays = [np.require(array, requirements=["C", "W"]) for array in (*vars(batch).values(), *vars(solved).values())]
     halt = np.zeros(1, np.int64)
     cores = _cores()
     size = max(1, min(50_000 // periods, count // (8 * cores)))

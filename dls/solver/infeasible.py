@@ -5,7 +5,7 @@ import numpy as np
 from dls import limits, wording
 from dls.errors import DLSError, InfeasibleError
 from dls.problem import Floats, Problem
-from dls.solver.kernel import TOO_MUCH_WORK, all_horizons
+from dls.solver.kernel import TOO_MUCH_WORK, Ints, all_horizons
 from dls.solver.normalise import COST, HOLDING, LEAST, MOST, NEED, ROOM, normal_form
 from dls.solver.pieces import FIRST, LAST
 from dls.solver.single import refusal
@@ -22,7 +22,7 @@ class _Reach:
         self.bounds[HOLDING] = 0.0
         self.offers[:, :, COST:] = 0.0
 
-    def _run(self, bounds: Floats) -> tuple[Floats, Floats]:
+    def _run(self, bounds: Floats) -> tuple[Floats, Ints]:
         status, pool, starts, _, _ = all_horizons(bounds, self.offers, self.step, np.inf, limits.PIECES_HANDLED)
         if status == TOO_MUCH_WORK:
             raise refusal(self.problem, status)

@@ -25,22 +25,22 @@ _DIGEST = _source_digest()
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk for later processes."""
-    if numba is None or numba.config.DISABLE_JIT:
+    if numba is None or vars(numba.config)["DISABLE_JIT"]:
         return function
     # Numba's cache watches only the function's own file. With the digest in the name, it follows the callees too.
     function.__qualname__ += f"_{_DIGEST}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)  # type: ignore[return-value]
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder can be written
-        return numba.njit(**options)(function)  # type: ignore[return-value]
+        return numba.njit(**options)(function)
 
 
 def inner(function: Function) -> Function:
     """Let compiled code call a function. Called from Python, it stays interpreted."""
     if numba is None:
         return function
-    return numba.extending.register_jitable(error_model="numpy")(function)  # type: ignore[no-any-return]
+    return numba.extending.register_jitable(error_model="numpy")(function)
 
 
 def leaf(function: Function) -> Function:

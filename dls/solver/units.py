@@ -10,6 +10,15 @@ from dls.solver.jit import leaf
 
 # The entries of `settings`: the options that do not vary by period. No order multiple is 0.
 OPENING_STOCK, MIN_ORDER, ORDER_MULTIPLE, LEAD_TIME, HOLDING_RATE, IS_INCREMENTAL, ALLOW_LEFTOVER, SETTINGS = range(8)
+SETTING_NAMES = (
+    "opening_stock",
+    "min_order",
+    "order_multiple",
+    "lead_time",
+    "holding_rate",
+    "discount",
+    "allow_leftover",
+)
 
 FINEST = 10.0**limits.DECIMALS
 

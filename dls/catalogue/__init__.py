@@ -1,0 +1,1 @@
+"""Many items at once: three tables in, and a plan for each item out."""

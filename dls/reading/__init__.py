@@ -1,0 +1,1 @@
+"""Turns cells into problems, once for the formulas, the button and the command line. docs/input.md lists the forms."""
