@@ -4,6 +4,7 @@ Rows and columns count from 1, as in Excel.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cache, reduce
@@ -156,6 +157,16 @@ class Book(Protocol):
 
     def is_protected(self, sheet: str | None) -> bool:
         """Whether a sheet's cells are locked or, for None, the workbook's list of sheets."""
+
+
+def before_strays(numbers: Iterable[int], first: int, is_open_ended: bool) -> int:
+    """The last row or column that counts, or `first - 1` if there is none."""
+    last = first - 1
+    for number in sorted(numbers):
+        if is_open_ended and number - last > STRAY_GAP:
+            break
+        last = number
+    return last
 
 
 def trimmed(values: Grid) -> Grid:

@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
             settings = {"action": "store_true"}
         elif option.kind is Kind.DISCOUNT:
             settings = {"choices": DISCOUNTS}
-        words = option.help.removeprefix("yes: ").partition(" no: ")[0].replace("%", "%%")
+        words = option.help.removeprefix("yes: ").partition(" no (the")[0].replace("%", "%%")
         flags.add_argument(option.flag, default=argparse.SUPPRESS, help=words, **settings)
     return parser
 

@@ -62,7 +62,7 @@ COSTS = (
 RULES = (
     Option(
         "discount", "Discount type", Kind.DISCOUNT,
-        "all-units: reaching a break prices the whole order. incremental: only the units beyond it.",
+        "all-units (the default): reaching a break prices the whole order. incremental: only the units beyond it.",
         ALL_UNITS, synonyms=("discount kind", "discount scheme"),
     ),
     Option(
@@ -113,7 +113,7 @@ RULES = (
     ),
     Option(
         "allow_leftover", "Allow leftover", Kind.YES_NO,
-        "yes: buy more than is needed where that costs less in total. no: end with the least stock.",
+        "yes: buy more than is needed where that costs less in total. no (the default): end with the least stock.",
         False, synonyms=("leftover", "allow leftovers"),
     ),
 )  # fmt: skip

@@ -8,9 +8,10 @@ from typing import Any
 from dls import wording
 from dls.errors import FAULTS_SHOWN, DLSError
 from dls.explain.reasons import orders_of
+from dls.explain.rules_of_thumb import extra_cost
 from dls.planning import Outcome
 from dls.report.catalogue import totals_sentence
-from dls.report.why import buy_more_sentence, extra_cost
+from dls.report.why import buy_more_sentence
 
 _ITEMS_SHOWN = 20
 

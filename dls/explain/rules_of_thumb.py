@@ -168,6 +168,10 @@ def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = Non
     return {key: price_orders(problem, row) for key, row in orders.items() if row is not None}
 
 
+def extra_cost(other: Plan, plan: Plan) -> float:
+    return max(round(other.total_cost - plan.total_cost, 9), 0.0)
+
+
 def compare(demand: Any, order_cost: Any, holding_cost: Any, prices: Any = None, **options: Any) -> dict[str, Plan]:
     """The plan of each rule of thumb, under the arguments of `solve`.
 

@@ -84,7 +84,7 @@ def _summary(name: str, plans: "CataloguePlan") -> Sheet:
             total,
             replace(column.style, bold=True, size=12, color=theme.GREEN, fill=theme.PALE_GREEN),
         )
-    page.sheet.highlights.append(Highlight(area, f'=LEFT($I{area.row},4)="Left"', theme.RED, theme.PALE_RED))
+    page.sheet.highlights.append(Highlight(area, f'=$I{area.row}="{_STATUS["error"]}"', theme.RED, theme.PALE_RED))
     return page.finish()
 
 

@@ -39,7 +39,9 @@ def add_freshness(page: Page, status_row: int, inputs: Sequence[tuple[Area, Grid
 
     changed = f"IFERROR(SUM($A${first}:$A${page.row - 1}),1)>0"
     page.put(status_row, 1, Formula(f'=IF({changed},"{STALE}","{FRESH}")', FRESH), style, page.columns)
-    page.sheet.highlights.append(Highlight(Area("", status_row, 1), f"={changed}", theme.RED, theme.PALE_RED))
+    page.sheet.highlights.append(
+        Highlight(Area("", status_row, 1), f'=$A${status_row}="{STALE}"', theme.RED, theme.PALE_RED)
+    )
 
 
 def _errors(grid: Grid) -> int:

@@ -77,7 +77,9 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """A native chart of cells on its own sheet. `row` and `column` are its corner, and its size is in pixels."""
+    """A native chart of adjacent columns on its own sheet.
+
+    `row` and `column` are its corner, and its size is in pixels."""
 
     title: str
     categories: Area
@@ -87,14 +89,15 @@ class Chart:
     width: int
     height: int
     inset: int = 0
-    most_labels: int = 13
+    most_labels: int = 9
     x_format: str = "General"
     y_format: str = "General"
 
 
 @dataclass(frozen=True)
 class Highlight:
-    """A conditional format. `formula` is written for the area's first cell."""
+    """A conditional format. `formula` is written for the area's first cell, and calls no function:
+    live Excel takes it in the user's own language."""
 
     area: Area
     formula: str

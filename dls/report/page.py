@@ -72,7 +72,7 @@ class Column:
 class Page:
     """`row` is the next free row. Call `finish` for the sheet."""
 
-    def __init__(self, name: str, columns: int, width: float = 11.0) -> None:
+    def __init__(self, name: str, columns: int, width: float = 12.0) -> None:
         self.sheet = Sheet(name, widths=dict.fromkeys(range(1, columns + 1), width), tab_color=theme.GREEN)
         self.columns, self.row = columns, 1
         self._wrapped: list[tuple[int, int, int, str, Style]] = []
@@ -174,8 +174,8 @@ class Page:
         """Excel never fits the height of a merged cell, so each wrapped text's lines are counted here."""
         heights = self.sheet.heights
         for row, column, span, text, style in self._wrapped:
-            room = (self.pixels(column, column + span - 1) - 8) / 7 - 1.5 * style.indent
-            letters = room * 11 / style.size * (1.0 if style.bold else 1.08) * len(text) / max(text_width(text), 1)
+            room = (self.pixels(column, column + span - 1) - 5) / 7 - 1.5 * style.indent
+            letters = room * 11 / style.size * (1.06 if style.bold else 1.12) * len(text) / max(text_width(text), 1)
             lines = sum(len(wrap(part, max(int(letters), 1))) or 1 for part in text.split("\n"))
             heights[row] = min(max(heights.get(row, 0.0), lines * LINE * style.size / 11 + 3), TALLEST)
         self.sheet.print_area = self.sheet.print_area or Area("", 1, 1, self.row - 1, self.columns)

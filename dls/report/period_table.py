@@ -47,10 +47,10 @@ class PeriodTable:
         rates = problem.full_holding_cost.tolist()
         candidates: list[tuple[str, Column, Sequence[Content], object]] = [
             ("period", Column("Period", self.label_style), labels, True),
-            ("demand", Column("Demand", sizes), plan.demand, True),
-            ("receipts", Column("Receipts", dashed(sizes)), problem.receipts.tolist(), problem.receipts.any()),
             ("order", Column("Order placed", replace(dashed(sizes), bold=True)), plan.orders, True),
+            ("receipts", Column("Receipts", dashed(sizes)), problem.receipts.tolist(), problem.receipts.any()),
             ("delivery", Column("Delivery", dashed(sizes)), plan.deliveries, True),
+            ("demand", Column("Demand", sizes), plan.demand, True),
             ("stock", Column("Closing stock", sizes), plan.closing_stock, True),
             ("owed", Column("Short so far", dashed(sizes)), owed.tolist(), any(plan.shortages)),
             *(

@@ -96,8 +96,8 @@ def _add_answer(page: Page, planned: Planned, explanation: Explanation, periods:
 
 def _add_chart(page: Page, periods: PeriodTable) -> None:
     series = [
-        Series("Demand", periods.area("demand"), "column", theme.PALE_GREY),
         Series("Deliveries", periods.area("delivery"), "column", theme.BLUE),
+        Series("Demand", periods.area("demand"), "column", theme.PALE_GREY),
         Series("Closing stock", periods.area("stock"), "line", theme.ORANGE),
     ]
     inset, first = 16, _VALUE_COLUMN + 1
@@ -132,6 +132,7 @@ def _add_orders(page: Page, planned: Planned, orders: Sequence[Order], quantitie
         part = "part of " * order.covers_last_in_part
         return f"{part}{last}" if order.covers[0] == order.covers[1] else f"{first} to {part}{last}"
 
+    wide = 3 if page.columns > 12 else 2
     prices = [order.goods_cost / order.quantity for order in orders]
     columns = [
         Column("Place in period", label_style),
@@ -139,8 +140,8 @@ def _add_orders(page: Page, planned: Planned, orders: Sequence[Order], quantitie
         Column("Quantity", replace(quantities, bold=True)),
         Column("Tier from", with_decimals(problem.breaks)),
         Column("Unit price" if problem.discount == ALL_UNITS else "Average price", with_decimals(prices, 2)),
-        Column("Covers", PROSE, 2),
-        Column("Why", PROSE, page.columns - 7),
+        Column("Covers", PROSE, wide),
+        Column("Why", PROSE, page.columns - 5 - wide),
     ]
     rows: list[list[Content]] = [
         [labels[o.placed], labels[o.arrives], o.quantity, float(problem.breaks[o.tier]), price, covers(o), o.reason]

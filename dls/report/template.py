@@ -152,7 +152,7 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
     singles = [option for option in RULES if not option.per_period]
     for option in (*singles[:-1], *YEARLY, singles[-1], SHOW_RECURSION):
         value = show_recursion if option is SHOW_RECURSION else getattr(problem, option.name, None)
-        form.option(option, ("yes" if value else "no") if option.kind is Kind.YES_NO else value or None)
+        form.option(option, None if value == option.default else "yes" if value is True else value)
     form.option(OPTIONS["receipts"], [size or None for size in problem.receipts.tolist()])
     for title, blank in (("safety_stock", 0.0), ("max_order", np.inf), ("max_stock", np.inf)):
         form.option(OPTIONS[title], _changes(getattr(problem, title).tolist(), blank))

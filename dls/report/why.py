@@ -6,7 +6,7 @@ from dataclasses import replace
 from dls import wording
 from dls.explain.advice import DEMAND_SWING, BuyMore, next_order
 from dls.explain.explanation import Explanation
-from dls.explain.rules_of_thumb import TITLES
+from dls.explain.rules_of_thumb import TITLES, extra_cost
 from dls.options import OPTIONS
 from dls.plan import Plan
 from dls.problem import Problem
@@ -32,10 +32,6 @@ def buy_more_sentence(advice: BuyMore) -> str:
         f"Buying {wording.quantity(advice.extra)} more than this plan would cost {wording.amount(advice.saving)}"
         f" less in total. To do that, set {OPTIONS['allow_leftover'].label} to yes."
     )
-
-
-def extra_cost(other: Plan, plan: Plan) -> float:
-    return max(round(other.total_cost - plan.total_cost, 9), 0.0)
 
 
 def add_why(page: Page, problem: Problem, plan: Plan, explanation: Explanation) -> None:

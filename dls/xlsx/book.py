@@ -1,7 +1,6 @@
 """A workbook file as a `Book`."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from dls import limits
-from dls.cells import LAST_COLUMN, LAST_ROW, STRAY_GAP, Area, Grid, Name, Uncalculated, parse_area
+from dls.cells import LAST_COLUMN, LAST_ROW, Area, Grid, Name, Uncalculated, before_strays, parse_area
 from dls.errors import LimitError
 from dls.xlsx.markup import Document
 from dls.xlsx.package import Package, damage_reported
@@ -18,16 +17,6 @@ from dls.xlsx.sheet_cells import TRUE, SheetCells, read_sheet, shared_strings, u
 
 # Built-in date formats of East Asian locales, which openpyxl's table leaves out.
 _LOCAL_DATES = {*range(27, 37), *range(50, 59)}
-
-
-def _before_strays(numbers: Iterable[int], first: int, is_open_ended: bool) -> int:
-    """The last row or column that counts, or `first - 1` if there is none."""
-    last = first - 1
-    for number in sorted(numbers):
-        if is_open_ended and number - last > STRAY_GAP:
-            break
-        last = number
-    return last
 
 
 class FileBook:
@@ -129,9 +118,9 @@ class FileBook:
 
     def read(self, area: Area) -> Grid:
         filled = {row: columns for row in self._rows(area) if (columns := self._columns(area, row))}
-        last_row = _before_strays(filled, area.row, area.last_row == LAST_ROW)
+        last_row = before_strays(filled, area.row, area.last_row == LAST_ROW)
         in_use = {column for row, columns in filled.items() if row <= last_row for column in columns}
-        last_column = _before_strays(in_use, area.column, area.last_column == LAST_COLUMN)
+        last_column = before_strays(in_use, area.column, area.last_column == LAST_COLUMN)
         last_row = max((row for row, used in filled.items() if row <= last_row and min(used) <= last_column), default=0)
         if (last_row - area.row + 1) * (last_column - area.column + 1) > limits.CELLS:
             raise LimitError(f"The cells in use on {area.sheet} span more than the limit of {limits.CELLS:,} cells.")

@@ -49,7 +49,8 @@ class _Graft:
             links = Document(self.donor.read(relationships_part(part)))
             for node in links.root.children:
                 target = self.donor.target(part, node)
-                adopted = self.adopt(target, self.donor.read(target))
+                content = self.donor.read(target)
+                adopted = self.adopt(target, _spelt_out(content) if "/charts/" in target else content)
                 links.extend(node, Target=posixpath.relpath(adopted, posixpath.dirname(name)))
             self.package.put(relationships_part(name), links.edited())
         return name
@@ -153,6 +154,20 @@ class _Graft:
 def _append(document: Document, name: str, entries: list[dict[str, str]]) -> None:
     root: Node = document.root
     document.extend(root, "".join(element(root.prefix + name, attributes) for attributes in entries))
+
+
+def _spelt_out(chart: bytes) -> bytes:
+    """XlsxWriter omits what Excel 2007 assumed. In a later workbook the same silence means curved lines or no axes."""
+    for after, setting in (
+        (rb'<c:lang val="[^"]*"/>', b'<c:roundedCorners val="0"/>'),
+        (rb'(</c:tx>|<c:legendPos val="."/>)<c:layout/>', b'<c:overlay val="0"/>'),
+        (rb'<c:grouping val="\w+"/>', b'<c:varyColors val="0"/>'),
+        (rb"</c:val>(?=</c:ser><c:marker val)", b'<c:smooth val="0"/>'),
+        (rb"</c:scaling>", b'<c:delete val="0"/>'),
+        (rb"(?=<c:tickLblPos)", b'<c:majorTickMark val="out"/><c:minorTickMark val="none"/>'),
+    ):
+        chart = re.sub(after, rb"\g<0>" + setting, chart)
+    return chart
 
 
 def _restyled(data: bytes, styles: StyleMerger, old: bytes) -> bytes:

@@ -124,7 +124,13 @@ class _Writer:
         first.set_legend({"position": "bottom", "font": small} if len(chart.series) > 1 else {"none": True})
         spacing = -(-chart.categories.rows // chart.most_labels)
         first.set_x_axis(
-            {"num_font": small, "line": rule, "text_axis": True, "interval_unit": spacing, "num_format": chart.x_format}
+            {
+                "num_font": small | {"rotation": 0},
+                "line": rule,
+                "text_axis": True,
+                "interval_unit": spacing,
+                "num_format": chart.x_format,
+            }
         )
         grid = {"visible": True, "line": rule}
         first.set_y_axis(

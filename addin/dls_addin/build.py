@@ -1,0 +1,122 @@
+"""Builds the .xlam on any system.
+
+The add-in shell comes from the installed xlwings, but none of its VBA does: that takes the interpreter and
+Python's path from the active workbook's sheets, folder and name, and its public functions can be called from a cell.
+Our own few lines start the same xlwings server, with the interpreter fixed when the add-in is built.
+"""
+
+import io
+import re
+import shlex
+import sys
+import tempfile
+import zipfile
+from importlib import metadata, resources
+from pathlib import Path
+
+import pyopenvba
+
+from dls_addin.signatures import signatures
+from dls_udfs.arguments import HELP
+
+_RIBBON_PART = "customUI/customUI.xml"
+
+
+def source(name: str) -> str:
+    return resources.files("dls_addin").joinpath(name).read_text(encoding="utf-8")
+
+
+def literal(text: str) -> str:
+    """A VBA string that is the same in every code page.
+
+    >>> literal("C:\\\\José")
+    '"C:\\\\Jos" & ChrW(233)'
+    """
+    parts = []
+    for plain, other in re.findall(r"([ -~]+)|(.)", text, re.DOTALL):
+        units = memoryview(other.encode("utf-16-le", "surrogatepass")).cast("H")
+        parts += ['"' + plain.replace('"', '""') + '"'] if plain else [f"ChrW({unit})" for unit in units]
+    lines = [" & ".join(parts[start : start + 20]) for start in range(0, len(parts), 20)]
+    return " & _\n        ".join(lines) or '""'
+
+
+def dll_folder() -> Path:
+    """Where pip put xlwings' DLLs: beside python.exe, or one folder up in a virtual environment."""
+    name = f"xlwings64-{metadata.version('xlwings')}.dll"
+    listed = [
+        Path(str(file.locate())).resolve().parent for file in metadata.files("xlwings") or () if file.name == name
+    ]
+    folders = [Path(sys.executable).parent, Path(sys.prefix), *listed]
+    return next((folder for folder in folders if (folder / name).exists()), Path(sys.prefix))
+
+
+def _functions_module() -> str:
+    lines = ['Attribute VB_Name = "DlsFunctions"', "Option Explicit"]
+    for each in signatures():
+        arguments = f"Array({', '.join(each.arguments)}), ThisWorkbook, Application.Caller"
+        lines += [
+            "",
+            f"Public Function {each.name}({each.declaration})",
+            f"Attribute {each.name}.VB_Description = {literal(each.description)}",
+            "    On Error GoTo Failed",
+            f'    {each.name} = ThisWorkbook.Server().CallUDF("dls_udfs", "{each.name}", {arguments})',
+            "    Exit Function",
+            "Failed:",
+            f"    {each.name} = {'Err.Description' if each.gives_text else 'CVErr(xlErrValue)'}",
+            "End Function",
+        ]
+    lines += ["", "Public Sub DlsDescribeFunctions()", "    On Error Resume Next"]
+    for each in signatures():
+        helps = ", _\n        ".join(literal(HELP[name]) for name in each.arguments)
+        lines += [
+            f"""    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!{each.name}", Category:="DLS", _""",
+            f"        Description:={literal(each.description)}, ArgumentDescriptions:=Array( _",
+            f"        {helps})",
+        ]
+    return "\n".join([*lines, "    ThisWorkbook.Saved = True", "End Sub", ""])
+
+
+def modules(interpreter: str) -> dict[str, str]:
+    """All of the add-in's VBA, by module."""
+    values = {
+        "XLWINGS": metadata.version("xlwings"),
+        "INTERPRETER": literal(interpreter),
+        "DLL_FOLDER": literal(str(dll_folder())),
+    }
+    bridge = re.sub("@([A-Z_]+)@", lambda match: values[match[1]], source("vba/ThisWorkbook.cls"))
+    texts = {"ThisWorkbook": bridge, "DlsRibbon": source("vba/DlsRibbon.bas"), "DlsFunctions": _functions_module()}
+    return {name: text.replace("\n", "\r\n") for name, text in texts.items()}
+
+
+def applescript(interpreter: str) -> str:
+    """The script that starts Python on a Mac, in ASCII whatever the path holds."""
+    word = shlex.quote(interpreter)
+    if not interpreter.isascii():
+        word = "\"$(printf '" + "".join(f"\\{byte:03o}" for byte in interpreter.encode()) + "')\""
+    return source("vba/dls.applescript").replace("@PYTHON@", word.replace("\\", "\\\\").replace('"', '\\"'))
+
+
+def addin_bytes(interpreter: str) -> bytes:
+    shell = resources.files("xlwings").joinpath("quickstart_addin_ribbon.xlam")
+    output = io.BytesIO()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "dls.xlam")
+        path.write_bytes(shell.read_bytes())
+        with pyopenvba.ExcelFile(path) as addin:
+            project, ours = addin.vba_project(), modules(interpreter)
+            for name in ("xlwings", "Dictionary", "RibbonMyAddin"):
+                project.delete_module(name)
+            addin.set_module("ThisWorkbook", ours.pop("ThisWorkbook"))
+            for name, text in ours.items():
+                project.add_module(name, text)
+            addin.save()
+        with zipfile.ZipFile(path) as built, zipfile.ZipFile(output, "w") as final:
+            for name in built.namelist():
+                data = source("ribbon.xml").encode() if name == _RIBBON_PART else built.read(name)
+                final.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+def built_modules(path: Path) -> dict[str, str]:
+    with pyopenvba.ExcelFile(path) as addin:
+        return {name: addin.get_module(name) for name in addin.module_names()}

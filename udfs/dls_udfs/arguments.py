@@ -1,0 +1,89 @@
+"""A formula's arguments, as Excel, LibreOffice or Python hand them over, turned into cells."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import xlwings as xw
+from xlwings.conversion import Accessor, Pipeline
+
+from dls.cells import Area, Grid, trimmed
+from dls.reading.source import Cells, Source, sheet_cells, tidy
+from dls_udfs.live_book import LiveBook, area_of, cell_value
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+HELP = {
+    "demand": "A row or a column with each period's demand. Blank cells at its end are not periods.",
+    "order_cost": "The fixed cost of one order: one number, or one for each period.",
+    "holding_cost": "The cost of a unit in stock at the end of a period: one number, or one for each period.",
+    "price_breaks": "Optional. A row for each tier: the quantity from which it applies, then its unit price.",
+    "options": "Optional. A row for each option: its label, such as Lead time, then its value.",
+    "orders": "Your own orders: a row or a column with one for each period.",
+}
+
+
+@dataclass(frozen=True)
+class Argument:
+    """All that reading may ask about a range, taken at once. Its `repr` tells whether two arguments are the same."""
+
+    values: Grid
+    # Where the range is, and which cells are formatted as percentages. An array has neither.
+    area: Area | None = None
+    percents: tuple[tuple[int, int], ...] = ()
+    above: tuple[Any, ...] = ()
+
+    def cells(self, name: str) -> Cells:
+        area = self.area or Area("", 1, 1, len(self.values), len(self.values[0]))
+        cells = Cells.of(_ArgumentSource(name, self), trimmed([[*map(tidy, row)] for row in self.values]), area)
+        return replace(cells, above=[tidy(value) for value in self.above])
+
+
+class _ArgumentSource(Source):
+    def __init__(self, name: str, argument: Argument) -> None:
+        super().__init__(name)
+        self.argument, self.knows_formats = argument, argument.area is not None
+
+    def place(self, row: int, column: int) -> tuple[str, Area | None]:
+        if self.argument.area is None:
+            is_single = len(self.argument.values) == len(self.argument.values[0]) == 1
+            return (self.name, None) if is_single else super().place(row, column)
+        cell = Area(self.argument.area.sheet, row, column)
+        return str(cell), cell
+
+    def formats(self, area: Area) -> Iterable[tuple[Area, str]]:
+        return [(Area("", *place), "%") for place in self.argument.percents]
+
+
+def argument_of(value: Any) -> Argument:
+    """From a range, a scalar, or a list that is a row or a list of rows."""
+    if isinstance(value, Argument):
+        return value
+    if isinstance(value, xw.Range):
+        cells = sheet_cells(LiveBook(value.sheet.book), area_of(value), with_above=value.shape[1] > 1).with_percents()
+        return Argument(cells.values, area_of(value), tuple(sorted(cells.percents)), tuple(cells.above))
+    value = value.tolist() if hasattr(value, "tolist") else value
+    rows: Any = value if isinstance(value, list | tuple) else [value]
+    rows = rows if rows and all(isinstance(row, list | tuple) for row in rows) else [rows]
+    width = max(1, *map(len, rows))
+    return Argument([[*map(cell_value, row), *[None] * (width - len(row))] for row in rows])
+
+
+class _Untouched(Accessor):
+    """xlwings' own converters turn #N/A into a blank and lose the address, so they must not run."""
+
+    @classmethod
+    def reader(cls, options: Any) -> Any:
+        def keep(context: Any) -> None:
+            if context.range is not None:
+                context.value = context.range
+
+        return Pipeline().append_stage(keep)
+
+
+def worksheet_function(function: Function) -> Function:
+    function = xw.func(category="DLS")(function)
+    for name in inspect.signature(function).parameters:
+        function = xw.arg(name, _Untouched, doc=HELP[name])(function)
+    return function
