@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.windows_excel import pywin32
 from tests.support.workbooks import runner
 
 settings.register_profile(
@@ -13,3 +16,24 @@ settings.load_profile("seeded")
 def cli(capsys):
     """Runs the `dls` command in this process."""
     return runner(capsys)
+
+
+@pytest.fixture(scope="session")
+def windows():
+    """xlwings as it is on Windows. Gives the mock of the message box."""
+    if sys.platform in ("win32", "darwin"):
+        pytest.skip("here xlwings would find the real Excel")
+    with pywin32() as message_box:
+        yield message_box
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """An empty home folder with a space and an accent in its name."""
+    folder = tmp_path / "José Müller"
+    folder.mkdir()
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(folder))
+    monkeypatch.setenv("APPDATA", str(folder / "AppData" / "Roaming"))
+    monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
+    return folder

@@ -57,15 +57,35 @@ def _strength(values: Sequence[Value]) -> int:
     return 2 if counts_up(values) or counts_up([str(value).lstrip("PTMptm ") for value in values]) else 0
 
 
+def _is_one_items_rows(table: Table, column: int) -> bool:
+    """Whether the rows are one item's Demand, Order cost and so on. Among item codes, "Volume" is just a code."""
+    names = table.values(column, 51)
+    all_known = all(name is None or is_known(name) or labels.is_total(name) for name in names)
+    is_headed_item = labels.matches(labels.ITEM, table.title(column).value)
+    return len(names) <= 50 and any(map(labels.is_demand, names)) and (all_known or not is_headed_item)
+
+
+def _with_numbered_periods(table: Table) -> Table:
+    """Each row is a period, so a blank line might be one too."""
+    steps = np.diff(table.rows)
+    is_double_spaced = len(steps) > 2 and (steps == 2).all()
+    if (steps > 1).any() and not is_double_spaced:
+        row = int(np.argmax(steps > 1))
+        blank = replace(table.cell(row, 0), row=int(table.rows[row]) + 1)
+        raise CellError([blank.fault("this blank line may be a period. Type 0, or delete the line.")])
+    return _with_column(table, "Period", range(1, table.height + 1))
+
+
 def read_demand(table: Table, register: Register, mark: str | None) -> Demand:
     if table.header is None:
         table = _with_header(table)
+    if len(table.columns) == 1 and not is_known(table.title(0).value):
+        table = replace(table, header=objects(["Demand"]))
     item, titles = table.item_column(), table.titles()
     period = next(iter(table.find(lambda title: labels.matches(labels.PERIOD, title))), None)
     amounts = table.find(lambda title: labels.matches(labels.DEMAND, title)) or table.find(labels.is_demand)
-    if len(titles) == 1:
-        table = _with_column(table, "Period", range(1, table.height + 1))
-        period, amounts, item, titles = 0, [1], None, table.titles()
+    if len(titles) == 1 and not amounts:
+        raise table.refusal(0, "the table has no demand. Add a column for each period, or one headed Demand.")
     if item is not None and len(titles) == 3 and _strength(titles) < 2:
         others = [n for n in range(3) if n != item]
         if period is None and (amounts or _strength(table.values(others[0], 50)) == 3):
@@ -77,18 +97,16 @@ def read_demand(table: Table, register: Register, mark: str | None) -> Demand:
         return _long(table, register, item, period, amounts[0], mark)
 
     first = period if period is not None else item or 0
+    if amounts and item is None and period is None and (0 in amounts or labels.option_for(titles[0])):
+        return _wide(_with_numbered_periods(table).turned(), register, 0, mark)
+    if amounts and item is None and len(titles) == 2:
+        long = _with_column(table, "Item", ["Demand"] * table.height)
+        return replace(_long(long, register, 0, first + 1, amounts[0] + 1, mark), has_codes=False)
     down, across = _strength(table.values(first, 200)), _strength(titles[first + 1 :][:200])
-    holds_demand = any(map(labels.is_demand, table.values(first, 50)))
-    if not holds_demand and (down > across or (down == across and period is not None) or (amounts and item is None)):
-        if first in amounts:  # no column of periods: the rows are the periods
-            table = _with_column(table, "Period", range(1, table.height + 1))
-        elif len(titles) == 2 and amounts:
-            return replace(
-                _long(
-                    _with_column(table, "Item", ["Demand"] * table.height), register, 0, first + 1, amounts[0] + 1, mark
-                ),
-                has_codes=False,
-            )
+    runs_down = down > across or (down == across and period is not None) or (bool(amounts) and item is None)
+    if runs_down and not _is_one_items_rows(table, first):
+        if first + 1 == len(titles) or any(is_number(value) for n in range(first) for value in table.values(n, 50)):
+            raise table.refusal(first, "the periods must stand to the left of the demand. Move this column first.")
         table, item = table.turned(first), 0
     elif item is None:
         if is_period(titles[0]) and all(value is None or is_number(value) for value in table.values(0, 50)):
@@ -115,7 +133,7 @@ def _with_header(table: Table) -> Table:
         titles = ["Period", "Demand"][-width:]
     elif width == 3 and (_strength(table.values(1, 200)) == 3 or len(set(first)) <= len(first) / 2):
         titles = ["Item", "Period", "Demand"]
-    elif not any(is_calendar(value) or is_number(value) for value in first[:50]):
+    elif not all(is_calendar(value) or (is_number(value) and not str(value).startswith("00")) for value in first[:50]):
         titles = ["Item", *numbered[:-1]]
     elif table.height == 1:
         titles = numbered
@@ -208,7 +226,7 @@ def _wide(table: Table, register: Register, item: int, mark: str | None) -> Dema
     columns, line = _period_columns(table, item, register)
     _check_size(table.height, len(columns), table)
     option_rows, names = {}, table.values(item, 50)
-    has_codes = not any(map(labels.is_demand, names))
+    has_codes = not _is_one_items_rows(table, item)
     if not has_codes:
         demands = [n for n, name in enumerate(names) if labels.matches(labels.DEMAND, name)]
         demands = demands or [n for n, name in enumerate(names) if labels.is_demand(name)]

@@ -69,7 +69,7 @@ def _delimiter(text: str) -> str:
 
 
 def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple[Grid, list[int]]:
-    """The rows that are not blank, and the line on which each starts."""
+    """The rows from the first that is no blank or comment, and the line on which each starts."""
     file = io.StringIO(text, newline="")
     reader = csv.reader(file, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
     keeps_text = '="' in text  # ="00123" is how exports stop Excel from dropping the zeros
@@ -77,7 +77,7 @@ def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple
     lines, line = [], 1
     try:
         for row in reader:
-            if any(row) and not (row[0].startswith("# ") and not rows):
+            if rows or (any(row) and not row[0].startswith("# ")):
                 rows.append([re.sub(r'^="(.*)"$', r"\1", field) for field in row] if keeps_text else [*row])
                 lines.append(line)
             line = reader.line_num + 1

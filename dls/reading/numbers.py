@@ -93,6 +93,11 @@ def is_words(value: Value) -> bool:
     return isinstance(value, str) and not is_dash(value) and not re.search(r"\d", value)
 
 
+def is_note(value: Value) -> bool:
+    """A few words, even with a figure among them."""
+    return isinstance(value, str) and not is_number(value) and len(value.split()) > 2
+
+
 def _marks(spellings: Iterable[Spelling | None]) -> set[str]:
     return {next(iter(spelt.meanings)) for spelt in spellings if spelt and len(spelt.meanings) == 1}
 
@@ -141,13 +146,19 @@ class Numbers:
         sure = self._evidence[1]
         return bool(sure) and all(size == round(size) for size in sure), max(sure, default=0.0)
 
+    @cached_property
+    def _grouped(self) -> set[float]:
+        """The texts' values if every doubtful mark groups thousands. A band's end and the next start differ by 1."""
+        return {max(spelt.meanings.values()) for v in self._values if isinstance(v, str) and (spelt := spelling(v))}
+
     def _settle(self, text: str, meanings: dict[str, float]) -> float:
         marks, (all_whole, largest) = self._evidence[0], self._sizes
         small, large = sorted(meanings.values(), key=abs)
         if len(marks) == 1:
             return meanings[next(iter(marks))]
         if not marks:
-            if self._are_breaks and all_whole and (large % 10 == 0 or large % 100 in (1, 49, 51, 99)):
+            is_round = large % 10 == 0 or large % 100 in (1, 49, 51, 99)
+            if self._are_breaks and all_whole and (is_round or self._grouped & {large - 1, large + 1}):
                 return large
             likely = None
             if all_whole and largest >= min(30 * small, 100):

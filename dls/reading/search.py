@@ -7,10 +7,10 @@ from pathlib import PurePath
 
 from dls.cells import Area, Book, Value, whole_sheet
 from dls.errors import CellError, Fault, LimitError
-from dls.options import OPTIONS
+from dls.options import COSTS, OPTIONS, Option
 from dls.reading import labels
 from dls.reading.bands import is_band
-from dls.reading.numbers import is_number, is_words
+from dls.reading.numbers import is_note, is_number, is_words
 from dls.reading.periods import is_calendar
 from dls.reading.price_list import DISCOUNT, END, PRICE, START, role_of
 from dls.reading.single import Inputs
@@ -64,7 +64,7 @@ class _Spot:
 
 def _is_figure(value: Value) -> bool:
     """A number, or what may be a broken one. Not a label."""
-    return not is_words(value) and labels.option_for(value) is None
+    return not is_words(value) and not is_note(value) and labels.option_for(value) is None
 
 
 def _is_setting(value: Value) -> bool:
@@ -91,6 +91,7 @@ class _Search:
                 if isinstance(value, str) and len(value) < 60 and not value[0].isdigit()
             ]
         self.distinct = {views[0].value(0, 0) for views in self.texts}
+        self.options = {value: labels.option_for(value) for value in self.distinct}
 
     def labelled(self, is_label: Callable[[Value], bool]) -> Iterator[tuple[_Spot, _Spot]]:
         found = set(filter(is_label, self.distinct))
@@ -124,7 +125,7 @@ class _Search:
         tables = []
         for views in self.labelled(lambda value: role_of(value) in (START, END) and not labels.option_for(value)):
             for spot in views:  # here the tiers run to the right, and the other headers stand below the label
-                if spot.label != demand.label and (table := _price_table(spot)):
+                if spot.label != demand.label and (table := _price_table(spot, demand)):
                     tables.append(table)
         for spot, _ in self.labelled(lambda value: labels.matches(_PRICE_TITLE, value)) if not tables else ():
             for down, across in ((1, 0), (0, 1), (1, 1), (2, 0)):
@@ -167,7 +168,7 @@ class _Search:
                 self.findings.warn(spot.label, labels.unknown_option(spot.label.value))
 
 
-def _price_table(spot: _Spot) -> Cells | None:
+def _price_table(spot: _Spot, demand: _Spot) -> Cells | None:
     """The table whose first header is at this spot."""
     heads = [spot.value(down, 0) for down in range(5)]
     heads = heads[: next((n for n, head in enumerate(heads) if not isinstance(head, str) or is_band(head)), 5)]
@@ -181,6 +182,11 @@ def _price_table(spot: _Spot) -> Cells | None:
         _is_figure(spot.value(n, length + 1)) and spot.value(n, length + 1) is not None for n in range(len(roles))
     ):
         length += 1
+    start, periods = _extent(demand)
+    is_under_demand = spot.sheet.is_turned != demand.sheet.is_turned and spot.sheet.source is demand.sheet.source
+    if is_under_demand and len(heads) == 2 and spot.down + 1 == demand.across + start:  # it may have a price by period
+        if any(is_number(spot.value(n, tier + 1)) for n in range(2, periods + 1) for tier in range(length)):
+            return spot.cells(0, 0, periods + 1, length + 1)
     return spot.cells(0, 0, len(roles), length + 1) if length else None
 
 
@@ -204,15 +210,38 @@ def _extent(demand: _Spot) -> tuple[int, int]:
     return start, length
 
 
-def _row_of(spot: _Spot, demand: _Spot, goes_on: Callable[[Value], bool]) -> Cells:
+def _row_of(spot: _Spot, demand: _Spot, goes_on: Callable[[Value], bool], *, may_start_late: bool = False) -> Cells:
     """A label's values: under the periods if it stands in line with the demand, or else as far as they run."""
     start, length = _extent(demand)
-    if spot.sheet is demand.sheet and spot.across == demand.across and spot.start() >= start:
-        later = [spot.value(0, n) for n in range(start + 1, start + length)]
-        next_label = next((n for n, value in enumerate(later) if labels.option_for(value) or role_of(value)), None)
-        if any(value is not None and goes_on(value) for value in later[:next_label]) and next_label is None:
+    if spot.sheet is demand.sheet and spot.across == demand.across and spot.start() >= min(start, 3):
+        values = [spot.value(0, n) for n in range(start, start + length)]
+        filled = [n for n, value in enumerate(values) if value is not None and goes_on(value)]
+        runs_into_label = any(labels.option_for(value) or role_of(value) for value in values if not is_note(value))
+        if (len(filled) > 1 or (may_start_late and filled > [0])) and not runs_into_label:
             return spot.cells(0, start, 1, length)
     return spot.cells(0, spot.start(), 1, max(spot.run(0, spot.start(), goes_on), 1))
+
+
+def _option_row(search: _Search, demand: _Spot, option: Option) -> Row | None:
+    def is_label(value: Value) -> bool:
+        return search.options[value] is option
+
+    def row_of(spot: _Spot) -> Cells:
+        if not option.per_period:
+            return spot.cells(0, spot.start(), 1, 1)
+        return _row_of(spot, demand, _is_setting, may_start_late=option not in COSTS)
+
+    def is_word(value: Value) -> bool:
+        return is_words(value) and not labels.option_for(value) and not role_of(value)
+
+    views = list(search.labelled(is_label))
+    spots = (
+        search.with_values(is_label, _is_setting)
+        or [spot for pair in views for spot in pair if len(row_of(spot).columns) > 1]  # it starts in a later period
+        or [spot for spot, _ in views if is_word(spot.value(0, 1))]  # a word where a number belongs must be named
+    )
+    spot = search.only(spots, option.label.lower(), "Keep one.")
+    return spot and Row(row_of(spot), spot.label)
 
 
 def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, Area]]:
@@ -227,23 +256,12 @@ def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, A
         inputs.periods = demand.cells(periods[0], start, 1, length)
     inputs.prices = search.prices(demand)
 
-    known = {value: labels.option_for(value) for value in search.distinct}
     for option in OPTIONS.values():
-        spots = search.with_values(lambda value, option=option: known[value] is option, _is_setting)  # type: ignore[misc]
-        for views in search.labelled(lambda value, option=option: known[value] is option):  # type: ignore[misc]
-            # A row under the periods may start late, and a word where a number belongs must be named.
-            late = [s for s in views if s.sheet is demand.sheet and len(_row_of(s, demand, _is_setting).columns) > 1]
-            wordy = [
-                s
-                for s in views[:1]
-                if is_words(s.value(0, 1)) and not known.get(s.value(0, 1)) and not role_of(s.value(0, 1))
-            ]
-            spots = spots or late or wordy
-        if spot := search.only(spots, option.label.lower(), "Keep one."):
-            inputs.rows[option.name] = Row(_row_of(spot, demand, _is_setting), spot.label)
+        if row := _option_row(search, demand, option):
+            inputs.rows[option.name] = row
     own = search.with_values(lambda value: labels.matches(labels.CURRENT_ORDERS, value), _is_figure)
     if spot := search.only(own, "your own order row", "Keep one."):
-        inputs.current_orders = _row_of(spot, demand, _is_figure)
+        inputs.current_orders = _row_of(spot, demand, _is_figure, may_start_late=True)
     search.warn_of_near_misses()
 
     ranges = {"Demand": inputs.demand, "Periods": inputs.periods, "Price breaks": inputs.prices}

@@ -14,7 +14,7 @@ from dls.options import COSTS, INCREMENTAL, OPTIONS, Option
 from dls.problem import make_problem
 from dls.reading import labels
 from dls.reading.ladder import Ladder
-from dls.reading.numbers import Numbers, cure_for, decimal_mark, is_number, is_words
+from dls.reading.numbers import Numbers, cure_for, decimal_mark, is_note, is_number, is_words
 from dls.reading.periods import PeriodDoubt, as_label, timeline
 from dls.reading.price_list import read_price_list
 from dls.reading.source import Cell, Cells, Findings
@@ -174,7 +174,7 @@ class _Reader:
             elif (
                 not option.per_period
                 and line[1].value is None
-                and all(c.value is None or _is_note(c.value) for c in line[2:])
+                and all(c.value is None or is_note(c.value) for c in line[2:])
             ):
                 continue
             elif option.name in rows and not rows[option.name].is_blank:
@@ -185,17 +185,13 @@ class _Reader:
         return rows
 
 
-def _is_note(value: Value) -> bool:
-    return isinstance(value, str) and not is_number(value) and len(value.split()) > 2
-
-
 def _label_length(row: Cells, is_label: Any) -> int:
     """How many cells at the start of a range are its label, with any title or blanks before it."""
     length = 0
     for number, cell in enumerate(row.line(0)[:20], 1):
         if is_label(cell.value) and number < len(row.columns):
             length = number
-        elif cell.value is not None and not (is_words(cell.value) or _is_note(cell.value)):
+        elif cell.value is not None and not (is_words(cell.value) or is_note(cell.value)):
             break
     return length
 

@@ -1,0 +1,296 @@
+"""A stand-in for Excel's COM objects, on which xlwings' real Windows code runs on any system.
+
+It stores values, number formats and names, and treats entries as Excel treats typing. It calculates nothing.
+Every other property is only recorded.
+"""
+
+import ctypes
+import datetime as dt
+import importlib
+import sys
+from contextlib import contextmanager
+from decimal import Decimal
+from unittest import mock
+
+import openpyxl
+import xlwings as xw
+from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import from_excel
+
+MISSING = -2147352572
+ERRORS = {"#NULL!": 2000, "#DIV/0!": 2007, "#VALUE!": 2015, "#REF!": 2023, "#NAME?": 2029, "#NUM!": 2036, "#N/A": 2042}
+ERRORS = {text: code - 2146828288 for text, code in (ERRORS | {"#SPILL!": 2045, "#CALC!": 2050}).items()}
+AUTOMATIC, SEMIAUTOMATIC = -4105, 2
+_PYWIN32 = """pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
+win32com.client win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util"""
+
+
+class ComError(Exception):
+    pass
+
+
+class Typed(str):
+    """A formula that was entered."""
+
+
+class Recorded:
+    """Takes any property or call, and logs what is set."""
+
+    def __init__(self, log, path):
+        vars(self).update(log=log, path=path)
+
+    def __getattr__(self, name):
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return Recorded(self.log, f"{self.path}.{name}")
+
+    def __setattr__(self, name, value):
+        self.log.append((f"{self.path}.{name}", value))
+        object.__setattr__(self, name, value)
+
+    def __call__(self, *arguments, **named):
+        self.log.append((self.path, arguments or named))
+        return self
+
+
+class Collection(list):
+    def __init__(self, items=(), **members):
+        super().__init__(items)
+        vars(self).update(members)
+
+    @property
+    def Count(self):
+        return len(self)
+
+    def Item(self, key):
+        found = [item for n, item in enumerate(self, 1) if key == n or (isinstance(key, str) and item.Name == key)]
+        if not found:
+            raise ComError(key)
+        return found[0]
+
+    __call__ = Item
+
+
+class Range(Recorded):
+    def __init__(self, sheet, row, column, rows=1, columns=1):
+        last = f"{get_column_letter(column + columns - 1)}{row + rows - 1}"
+        super().__init__(sheet.log, f"{sheet.Name}!{get_column_letter(column)}{row}:{last}")
+        vars(self).update(
+            Worksheet=sheet, Row=row, Column=column, Rows=mock.Mock(Count=rows), Columns=mock.Mock(Count=columns)
+        )
+        vars(self).update(Left=48.0 * column, Top=15.0 * row, Count=rows * columns, _oleobj_=mock.Mock())
+        self._oleobj_.GetTypeInfo().GetTypeAttr().iid = "{00020846-0000-0000-C000-000000000046}"
+
+    def __call__(self, row, column):
+        return Range(self.Worksheet, self.Row + row - 1, self.Column + column - 1)
+
+    def places(self):
+        columns = range(self.Column, self.Column + self.Columns.Count)
+        return [[(row, column) for column in columns] for row in range(self.Row, self.Row + self.Rows.Count)]
+
+    def _filled(self):
+        rows, columns = (
+            range(self.Row, self.Row + self.Rows.Count),
+            range(self.Column, self.Column + self.Columns.Count),
+        )
+        return [place for place in self.Worksheet.values if place[0] in rows and place[1] in columns]
+
+    def _grid(self, read):
+        assert self.Rows.Count * self.Columns.Count < 2_000_000, "Excel would take far too long"
+        grid = tuple(tuple(map(read, row)) for row in self.places())
+        return grid[0][0] if len(grid) == len(grid[0]) == 1 else grid
+
+    @property
+    def Value(self):
+        return self._grid(self.Worksheet.value)
+
+    @Value.setter
+    def Value(self, data):
+        rows = data if isinstance(data, list) else [[data]]
+        for places, row in zip(self.places(), rows, strict=True):
+            for place, value in zip(places, row, strict=True):
+                self.Worksheet.enter(place, value)
+
+    @property
+    def Value2(self):
+        return self._grid(self.Worksheet.values.get)
+
+    @property
+    def Formula(self):
+        return self._grid(lambda place: value if isinstance(value := self.Worksheet.values.get(place), Typed) else "")
+
+    @property
+    def NumberFormat(self):
+        codes = {self.Worksheet.formats.get(place, "General") for place in self._filled()} or {"General"}
+        return codes.pop() if len(codes) == 1 else None
+
+    @NumberFormat.setter
+    def NumberFormat(self, code):
+        self.Worksheet.formats.update(dict.fromkeys(self._filled(), code))
+
+    def Select(self):
+        assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, "only the active sheet's cells can be selected"
+        vars(self.Worksheet.Application)["Selection"] = self
+
+
+class Chart(Recorded):
+    def __init__(self, sheet):
+        super().__init__(sheet.log, "chart")
+        series = Collection()
+        vars(self).update(Chart=self, Parent=self, sheet=sheet, series=series)
+
+    def SetSourceData(self, cells, plot_by):
+        self.log.append(("chart.source", cells.path))
+        self.series[:] = [Recorded(self.log, f"series{n}") for n in range(cells.Columns.Count)]
+
+    def SeriesCollection(self, index=None):
+        return self.series if index is None else self.series(index)
+
+    def Delete(self):
+        self.sheet.charts.remove(self)
+
+
+class Sheet(Recorded):
+    def __init__(self, book, name):
+        super().__init__(book.log, "sheet")
+        charts = Collection(Add=lambda *size: charts.append(Chart(self)) or charts[-1])
+        cells = mock.Mock(side_effect=lambda row, column: Range(self, row, column), Clear=self.clear)
+        vars(self).update(Name=name, Parent=book, Application=book.Application, ProtectContents=False, Visible=-1)
+        vars(self).update(values={}, formats={}, charts=charts, Cells=cells, ListObjects=Collection())
+
+    def clear(self):
+        self.values.clear()
+        self.formats.clear()
+
+    def value(self, place):
+        value, code = self.values.get(place), self.formats.get(place, "")
+        if isinstance(value, float) and "yy" in code:
+            return from_excel(value).replace(tzinfo=dt.UTC)
+        if isinstance(value, float) and "$" in code:
+            return round(Decimal(value), 4)
+        return 0.0 if isinstance(value, Typed) else value
+
+    def enter(self, place, value):
+        if isinstance(value, str) and value.startswith("'"):
+            value = value[1:]
+        elif isinstance(value, str) and value.startswith(("=", "+", "-", "@")):
+            value = Typed(value)
+        elif type(value) is int or (isinstance(value, str) and value.isdecimal()):
+            value = float(value)
+        self.values[place] = value
+        if value in ("", None):
+            del self.values[place]
+
+    @property
+    def Index(self):
+        return self.Parent.Worksheets.index(self) + 1
+
+    @property
+    def UsedRange(self):
+        rows, columns = zip(*self.values or [(1, 1)], strict=True)
+        return Range(self, min(rows), min(columns), max(rows) - min(rows) + 1, max(columns) - min(columns) + 1)
+
+    def Range(self, first, last):
+        return Range(self, first.Row, first.Column, last.Row - first.Row + 1, last.Column - first.Column + 1)
+
+    def ChartObjects(self):
+        return self.charts
+
+    def Activate(self):
+        vars(self.Parent)["ActiveSheet"] = self
+
+    def Move(self, Before):
+        self.Parent.Worksheets.remove(self)
+        self.Parent.Worksheets.insert(Before.Index - 1, self)
+
+
+class Workbook(Recorded):
+    def __init__(self, app, path):
+        super().__init__(app.log, "book")
+        sheets, names = Collection(Add=self._add_sheet, Parent=self), Collection(Add=self._add_name)
+        vars(self).update(Name=path.name, Application=app, Worksheets=sheets, Names=names)
+        vars(self).update(ProtectStructure=False, Date1904=False)
+        book = openpyxl.load_workbook(path)
+        for source in book:
+            sheets.append(sheet := Sheet(self, source.title))
+            for place, cell in source._cells.items():
+                if cell.value is not None:
+                    value = openpyxl.utils.datetime.to_excel(cell.value) if cell.is_date else cell.value
+                    value = ERRORS[value] if cell.data_type == "e" else float(value) if type(value) is int else value
+                    sheet.values[place], sheet.formats[place] = (
+                        Typed(value) if cell.data_type == "f" else value,
+                        cell.number_format,
+                    )
+            for name, defined in source.defined_names.items():
+                self._add_name(f"'{source.title}'!{name}", f"={defined.attr_text}")
+        for name, defined in book.defined_names.items():
+            self._add_name(name, f"={defined.attr_text}")
+        sheets[0].Activate()
+
+    def _add_sheet(self, Before):
+        self.Worksheets.insert(Before.Index - 1, sheet := Sheet(self, "Sheet99"))
+        return sheet
+
+    def _add_name(self, name, refers_to):
+        self.Names[:] = [each for each in self.Names if each.Name != name]
+        self.Names.append(added := Recorded(self.log, name))
+        vars(added).update(Name=name, RefersTo=refers_to)
+        return added
+
+
+class Excel(Recorded):
+    def __init__(self, path=None):
+        super().__init__([], "app")
+        Excel.running = self
+        books = Collection(Application=self, Open=mock.Mock())
+        vars(self).update(Workbooks=books, Hwnd=7, ScreenUpdating=True, EnableEvents=True, DisplayAlerts=True)
+        vars(self).update(Calculation=SEMIAUTOMATIC, StatusBar=False)
+        if path:
+            books.append(book := Workbook(self, path))
+            vars(self).update(ActiveWorkbook=book, Selection=Range(book.ActiveSheet, 1, 1))
+
+    @property
+    def ActiveSheet(self):
+        return self.ActiveWorkbook.ActiveSheet
+
+    def sheet(self, name):
+        return self.ActiveWorkbook.Worksheets(name)
+
+    def cells(self, name):
+        """A defined name's range."""
+        title, _, address = self.ActiveWorkbook.Names(name).RefersTo[1:].rpartition("!")
+        left, top, right, bottom = openpyxl.utils.range_boundaries(address)
+        top, bottom = top or 1, bottom or 1_048_576
+        return Range(self.sheet(title), top, left, bottom - top + 1, right - left + 1)
+
+    def app(self):
+        return xw.App(impl=xw._xlwindows.App(xl=self))
+
+
+@contextmanager
+def pywin32():
+    """Loads xlwings' Windows modules over a mock of pywin32. Yields the mock of the message box."""
+    stubs = {name: mock.MagicMock() for name in _PYWIN32.split()}
+    stubs["pywintypes"].configure_mock(com_error=ComError, TimeType=dt.datetime, IID=str)
+    stubs["win32com"].client, stubs["win32com"].server = stubs["win32com.client"], stubs["win32com.server"]
+    stubs["win32com.server"].util.unwrap.side_effect = ValueError
+    stubs["win32com.client"].configure_mock(CDispatch=Recorded, CoClassBaseClass=Recorded, DispatchBaseClass=Recorded)
+    stubs["win32api"].MessageBox.return_value = 1
+    stubs["pythoncom"].__file__ = "pythoncom.dll"
+    stubs["win32con"].configure_mock(MB_OK=0, MB_ICONINFORMATION=64, MB_ICONWARNING=48)
+    sys.modules.update(stubs)
+    try:
+        with mock.patch.multiple(
+            ctypes, create=True, oledll=mock.MagicMock(), windll=mock.MagicMock(), PyDLL=mock.MagicMock()
+        ):
+            windows = importlib.import_module("xlwings._xlwindows")
+        importlib.import_module("xlwings.com_server")
+        xw.engines.add(xw.Engine(impl=windows.engine))
+        with (
+            mock.patch.object(xw.engines, "active", xw.engines["excel"]),
+            mock.patch.object(windows.Apps, "__iter__", lambda _: iter([windows.App(xl=Excel.running)])),
+        ):
+            yield stubs["win32api"].MessageBox
+    finally:
+        for name in stubs:
+            del sys.modules[name]
