@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
-from xml.sax.saxutils import escape
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -53,9 +52,7 @@ class _Writer:
 
     def cell(self, worksheet: Any, row: int, column: int, value: Content, style: Any) -> None:
         if isinstance(value, str) and value:
-            # XlsxWriter takes <r>...</r> for its own rich text, and would write it unescaped.
-            is_markup = value.startswith("<r>") and value.endswith("</r>")
-            worksheet.write_string(row, column, f"<r><t>{escape(value)}</t></r>" if is_markup else value, style)
+            worksheet.write_string(row, column, value, style)
         elif value is None or isinstance(value, str):
             worksheet.write_blank(row, column, None, style)
         elif isinstance(value, bool):
