@@ -1,24 +1,28 @@
 """The solvers that DLS is measured against."""
 
 import time
+from typing import Any
 
-import highspy
 import numpy as np
 
 
-def highs(demand, order_cost, holding_cost, prices, max_order=None, time_limit=120.0):
+def highs(
+    demand: list[int], order_cost: float, holding_cost: float, prices: list[tuple[int, float]], max_order: int | None
+) -> tuple[float, float]:
     """Solve the textbook MILP with one binary for each period and tier. Returns the cost and the seconds in `run`.
 
     The model is as tight as the plain formulation gets: a tier's upper bound is the least of the next break, the
     cap and the demand that remains, and quantities are continuous. Gap 0, one thread.
     """
+    import highspy
+
     model = highspy.Highs()
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": time_limit}
+    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in settings.items():
         model.setOptionValue(name, value)
     remaining = np.cumsum(demand[::-1])[::-1]
     tops = [start for start, _ in prices[1:]] + [np.inf]
-    stock = 0
+    stock: Any = 0
     for t, need in enumerate(demand):
         bought, chosen = [], []
         for (start, price), top in zip(prices, tops, strict=True):
@@ -41,8 +45,8 @@ def highs(demand, order_cost, holding_cost, prices, max_order=None, time_limit=1
     return model.getObjectiveValue(), seconds
 
 
-def stockpyl(demand, order_cost, holding_cost):
+def stockpyl(demand: list[int], order_cost: float, holding_cost: float) -> float:
     """Wagner-Whitin without prices. It is right only where the holding cost is constant, as it is here."""
     from stockpyl.wagner_whitin import wagner_whitin
 
-    return wagner_whitin(len(demand), holding_cost, order_cost, list(demand))[1]
+    return wagner_whitin(len(demand), holding_cost, order_cost, demand)[1]

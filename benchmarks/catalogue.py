@@ -1,0 +1,75 @@
+"""Many items: from DataFrames, and from CSV files to a workbook. Each case has a process of its own."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import pandas as pd
+
+import dls
+from benchmarks.reference import SAMPLE, by_highs, tables
+from benchmarks.timing import HEADER, Process, Row, agree, faster, medians, megabytes, python, slower, succeeded
+
+_FILES = ("demand", "items", "prices")
+# The tables that `dls plan` wrote are handed over ready, and loading them is not counted.
+_PANDAS = """
+import pickle, sys, time
+import pandas as pd
+folder = sys.argv[1]
+start = time.perf_counter()
+with open(f"{folder}/tables.pickle", "rb") as file:
+    tables = pickle.load(file)
+print(time.perf_counter() - start)
+for name in ("demand", "items", "prices"):
+    pd.read_csv(f"{folder}/{name}.csv")
+with pd.ExcelWriter(f"{folder}/pandas.xlsx", engine="xlsxwriter") as writer:
+    for name, table in tables.items():
+        table.to_excel(writer, sheet_name=name, index=table.index.name is not None)
+"""
+
+
+def _solve_items(count: int, cores: int) -> tuple[float, Process]:
+    run = succeeded(python("-m", __name__, str(count), env={"NUMBA_NUM_THREADS": str(cores)}))
+    time, costs = json.loads(run.out)
+    for ours, theirs in zip(costs, by_highs()[0], strict=True):
+        agree(ours, theirs, "solve_items")
+    return time, run
+
+
+def _plan_files(count: int, folder: Path, rounds: int) -> tuple[float, float, int]:
+    """The median times of `dls plan` and of pandas, and the former's memory."""
+    frames = tables(count)
+    for name, frame in zip(_FILES, frames, strict=True):
+        frame.to_csv(folder / f"{name}.csv", index=False)
+    plans = dls.solve_items(*frames)
+    results = {name: getattr(plans, name) for name in ("summary", "purchase_orders", "orders", "spend", "exceptions")}
+    pd.to_pickle(results, folder / "tables.pickle")
+    demand, items, prices = (folder / f"{name}.csv" for name in _FILES)
+    command = ("-m", "dls", "plan", demand, "--items", items, "--prices", prices, "-o", folder / "dls.xlsx")
+    pairs = [(succeeded(python(*command)), succeeded(python("-c", _PANDAS, folder))) for _ in range(rounds)]
+    written = pd.read_excel(folder / "dls.xlsx", "Summary", header=None, nrows=10, index_col=0)
+    agree(written.loc["Total"].iloc[0], plans.total_cost, "The written workbook")
+    theirs = median(run.seconds - float(run.out) for _, run in pairs)
+    return median(run.seconds for run, _ in pairs), theirs, pairs[0][0].peak_bytes
+
+
+def measure() -> Iterator[Row]:
+    yield HEADER
+    (many, run), (few, _), (one_core, _) = _solve_items(100_000, 2), _solve_items(10_000, 2), _solve_items(100_000, 1)
+    yield faster("`solve_items` on 100,000 items, per item, against HiGHS", many / 100_000, by_highs()[1], 20_000)
+    yield "Its process's peak memory", megabytes(run.peak_bytes), "", "", "1 GB" + ", missed" * (run.peak_bytes > 1e9)
+    yield faster("Two cores against one", many, one_core, 1.7)
+    yield slower("100,000 items against 10,000", many, few, 13)
+    with tempfile.TemporaryDirectory() as folder:
+        ours, theirs, memory = _plan_files(10_000, Path(folder), 3)
+        yield slower("`dls plan` on 10,000 items, CSV to workbook, against pandas", ours, theirs, 1.5)
+        yield "Its peak memory", megabytes(memory), "", "", ""
+
+
+if __name__ == "__main__":
+    given = tables(int(sys.argv[1]))
+    (elapsed,) = medians((lambda frames: dls.solve_items(*frames).summary, [given]), rounds=7)
+    print(json.dumps([elapsed, dls.solve_items(*given).summary["total_cost"][:SAMPLE].tolist()]))
