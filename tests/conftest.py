@@ -35,5 +35,7 @@ def home(tmp_path, monkeypatch):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(folder))
     monkeypatch.setenv("APPDATA", str(folder / "AppData" / "Roaming"))
+    # xlwings loads Matplotlib where there is one, and that would keep its settings in the home folder.
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "matplotlib"))
     monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
     return folder

@@ -51,7 +51,8 @@ def test_every_option_has_a_flag(cli):
 def test_one_item_from_csv_gives_a_workbook_that_plans_alike(cli, tmp_path):
     (tmp_path / "bolt.csv").write_text("month,demand\n=1+1,50\n@x,40\n-5 pack,120\nlast,130")
     (tmp_path / "prices.csv").write_text("from,price\n0,10\n100,9\n200,8")
-    flags = "--order-cost 10 --yearly-holding-rate 120% --periods-per-year 12 --max-order none,none,200,none --allow-leftover"
+    flags = "--order-cost 10 --yearly-holding-rate 120% --periods-per-year 12"
+    flags += " --max-order none,none,200,none --allow-leftover"
     first = cli(*f"plan bolt.csv --prices prices.csv {flags} -o out.xlsx --orders-csv po.csv --json".split()).item
     assert_sound(tmp_path / "out.xlsx")
     again = cli("plan", "out.xlsx", "--json").item

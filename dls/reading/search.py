@@ -241,7 +241,7 @@ def _option_row(search: _Search, demand: _Spot, option: Option) -> Row | None:
         or [spot for spot, _ in views if is_word(spot.value(0, 1))]  # a word where a number belongs must be named
     )
     spot = search.only(spots, option.label.lower(), "Keep one.")
-    return spot and Row(row_of(spot), spot.label)
+    return Row(row_of(spot), spot.label) if spot else None
 
 
 def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, Area]]:

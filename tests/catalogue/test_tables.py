@@ -82,7 +82,8 @@ def test_forms_of_demand(plan, demand):
 @pytest.mark.parametrize(
     "items",
     [
-        "SKU;Setup Cost (€);Holding cost per unit;MOQ;Pack size;Description\nA;10,00 €;1;;0;Bolt\n00123;10;1,0;1;none;Nut",
+        "SKU;Setup Cost (€);Holding cost per unit;MOQ;Pack size;Description\n"
+        "A;10,00 €;1;;0;Bolt\n00123;10;1,0;1;none;Nut",
         "Item,Order cost,Holding rate\n00123,10,40%\nA,10,0.1",
         "Item,Order cost,Holding cost (% a year),Periods a year\nA,10,120,12\n00123,10,480%,12",
         "Item,A,00123\nOrder cost,10,10\nHolding cost,1,1",

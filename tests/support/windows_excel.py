@@ -288,7 +288,7 @@ def pywin32():
         xw.engines.add(xw.Engine(impl=windows.engine))
         with (
             mock.patch.object(xw.engines, "active", xw.engines["excel"]),
-            mock.patch.object(windows.Apps, "__iter__", lambda _: iter([windows.App(xl=Excel.running)])),
+            mock.patch.object(windows.Apps, "__iter__", side_effect=lambda: iter([windows.App(xl=Excel.running)])),
         ):
             yield stubs["win32api"].MessageBox
     finally:
