@@ -43,6 +43,13 @@ def test_mistakes(cli, arguments, words):
     assert words in run.err
 
 
+def test_a_flag_that_a_cell_overrules_gets_a_warning(cli):
+    run = cli("plan", "my.xlsx", "--order-cost", "99", "--holding-cost", "1", "--json").item
+    assert run["total_cost"] == 3030
+    (warning,) = run["warnings"]
+    assert warning.startswith("Plan!B9: this was used, and --order-cost was not.")
+
+
 def test_every_option_has_a_flag(cli):
     usage = cli("plan", "--help").out
     assert all(option.flag in usage for option in OPTIONS.values())

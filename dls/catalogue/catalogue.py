@@ -24,7 +24,7 @@ from dls.problem import Floats, make_problem
 from dls.reading import labels
 from dls.reading.ladder import Ladder
 from dls.reading.price_list import read_price_list
-from dls.reading.single import Defaults, in_sheet_words, missing_cost, settle_holding
+from dls.reading.single import Defaults, in_sheet_words, missing_cost, settle_holding, unused_flag
 from dls.reading.source import Cells, Findings
 from dls.reading.values import check_lead_time_unit, read_option
 
@@ -233,7 +233,10 @@ def read_catalogue(
     register, read, defaults = joiner.register, joiner.demand, dict(defaults)
     for name, row in read.option_rows.items():
         if not row.is_blank:
-            defaults[name] = read_option(OPTIONS[name], row, len(read.periods), mark_of(demand_rows), register.general)
+            value = read_option(OPTIONS[name], row, len(read.periods), mark_of(demand_rows), register.general)
+            if defaults.get(name, value) != value:
+                register.general.warn(row.cell(0), unused_flag(OPTIONS[name]))
+            defaults[name] = value
     found = list(read_options(read.options, 0, read.items, register, mark_of(demand_rows))) if read.options else []
     price_item = _item_column(price_rows, register.codes) if price_rows else None
     if item_rows:

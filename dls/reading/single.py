@@ -22,6 +22,7 @@ from dls.reading.values import Row, check_lead_time_unit, read_option, read_quan
 
 # Values for the options that the cells leave out, as `dls.solve` takes them.
 Defaults = Mapping[str, Any]
+_RATES = ("holding_rate", "yearly_holding_rate")
 
 
 @dataclass
@@ -63,6 +64,10 @@ def settle_holding(values: dict[str, Any]) -> str | None:
 
 def missing_cost(option: Option) -> str:
     return f"{option.label.lower()} is missing. Type it (0 if there is none), or give {option.flag} to dls plan."
+
+
+def unused_flag(option: Option) -> str:
+    return f"this was used, and {option.flag} was not. A flag fills only what the files leave blank."
 
 
 class _Reader:
@@ -208,10 +213,15 @@ def read_inputs(inputs: Inputs, defaults: Defaults | None = None) -> Item:
     rows = reader.option_rows()
     values = dict(defaults or {})
     given = {name: row for name, row in rows.items() if not row.is_blank}
-    if given.keys() & {"holding_rate", "yearly_holding_rate"}:
-        values = {name: value for name, value in values.items() if not name.endswith("holding_rate")}
     for name, row in given.items():
         values[name] = read_option(OPTIONS[name], row, len(demand), reader.mark, findings)
+    for name, flag in (defaults or {}).items():
+        rivals = [name, *_RATES] if name in _RATES else [name]
+        rival = next((rival for rival in rivals if rival in given), None)
+        if rival and (rival != name or values[name] != flag):
+            findings.warn(given[rival].cell(0), unused_flag(OPTIONS[name]))
+            if rival != name:
+                del values[name]
     if values.get("lead_time") and "lead_time" in given and (label := given["lead_time"].label):
         check_lead_time_unit(label, reader.period_unit, findings)
 
