@@ -78,6 +78,8 @@ def _add_unused_tiers(page: Page, problem: Problem, plan: Plan, explanation: Exp
             words = "No price would make it pay."
             if not problem.allow_leftover and start > math.fsum(plan.orders):
                 words = f"Out of reach: the whole plan buys {wording.quantity(math.fsum(plan.orders))}."
+            elif start > (cap := float(problem.max_order.max())):
+                words = f"Out of reach: the maximum order is {wording.quantity(cap)}."
         else:
             words = f"It starts to pay below {wording.price(target)}, a cut of {1 - target / price:.1%}."
             if len(set(problem.prices[tier].tolist())) > 1:

@@ -10,11 +10,13 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from dls import wording
 from dls.cells import Area, quoted_sheet
 from dls.report import theme
 from dls.report.layout import Block, Chart, Content, Formula, Report, Sheet, Style, as_serial
 
 Tick = Callable[[str, int], None]
+_DIGIT_PIXELS = 7
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
@@ -121,9 +123,12 @@ class _Writer:
         first.set_title(text(chart.title, 11))
         first.set_legend({"position": "bottom", "font": small} if len(chart.series) > 1 else {"none": True})
         spacing = -(-chart.categories.rows // chart.most_labels)
+        # LibreOffice ignores the spacing. It breaks level labels into pieces to fit, but thins out slanted ones.
+        longest = max(len(wording.label(label)) for label in sheet.column_values(chart.categories))
+        is_crowded = longest * _DIGIT_PIXELS * chart.categories.rows > chart.width
         first.set_x_axis(
             {
-                "num_font": small | {"rotation": 0},
+                "num_font": small | {"rotation": -30 if is_crowded else 0},
                 "line": rule,
                 "text_axis": True,
                 "interval_unit": spacing,

@@ -133,3 +133,16 @@ def test_the_live_cell_sees_every_kind_of_change(planned, tmp_path):
     ]
     paths = [edit(planned(f"in{n}"), **change) for n, change in enumerate(changes)]
     assert [values(path, "Policy")[2, 1] for path in convert(paths, tmp_path / "out")] == [STALE] * 7 + [FRESH]
+
+
+def test_only_crowded_chart_labels_are_slanted(planned):
+    def is_slanted(path):
+        (chart,) = (data for name, data in parts(path).items() if name.startswith("xl/charts/"))
+        return b'rot="-1800000"' in chart
+
+    assert is_slanted(planned("weekly", **WEEKLY))
+    assert not is_slanted(planned("paper"))
+
+
+def test_a_tier_beyond_the_maximum_order_is_out_of_reach(planned):
+    assert "Out of reach: the maximum order is 150." in text_of(values(planned(max_order=150), "Policy"))
