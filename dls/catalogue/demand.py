@@ -84,7 +84,7 @@ def read_demand(table: Table, register: Register, mark: str | None) -> Demand:
     item, titles = table.item_column(), table.titles()
     period = next(iter(table.find(lambda title: labels.matches(labels.PERIOD, title))), None)
     amounts = table.find(lambda title: labels.matches(labels.DEMAND, title)) or table.find(labels.is_demand)
-    if len(titles) == 1 and not amounts:
+    if not amounts and len(titles) <= 1 + (item is not None and period is not None):
         raise table.refusal(0, "the table has no demand. Add a column for each period, or one headed Demand.")
     if item is not None and len(titles) == 3 and _strength(titles) < 2:
         others = [n for n in range(3) if n != item]
@@ -206,6 +206,8 @@ def _quantities(table: Table, columns: Sequence[int], rows: Indices, register: R
     numbers = Numbers(evidence(picked), mark)
     grid = parse(picked, numbers)
     if not grid.min() >= 0:
+        if np.isnan(grid[rows >= 0]).all() and (rows >= 0).any():  # more likely a failed export than no demand at all
+            raise CellError([table.cell(0, columns[0]).fault("all the demand is blank. Type it, 0 if there is none.")])
         for row in np.flatnonzero((grid == UNREADABLE).any(axis=1) & (rows >= 0)).tolist():
             findings = register.findings[int(rows[row])]
             for column in np.flatnonzero(grid[row] == UNREADABLE)[

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dls import limits
 from dls.cells import Value
-from dls.reading.numbers import DASHES, UNIT, Numbers, cure_for, is_real, spelling
+from dls.reading.numbers import TO_ASCII, UNIT, Numbers, cure_for, is_real, spelling
 from dls.reading.source import Unreadable
 
 _N = r"(\d(?:[\d.,'’ ]*\d)?(?:k\b)?)"
@@ -40,7 +40,7 @@ class Band:
 
 
 def _split(text: str) -> tuple[str, tuple[str, ...]] | None:
-    plain = " ".join(_NOISE.sub(" ", text[:100].translate(DASHES).lower()).split())
+    plain = " ".join(_NOISE.sub(" ", text[:100].translate(TO_ASCII).lower()).split())
     for kind, form in _FORMS:
         if (match := form.fullmatch(plain)) and all(spelling(part.removesuffix("k")) for part in match.groups()):
             return kind, match.groups()
@@ -58,7 +58,7 @@ def is_range(value: Value) -> bool:
 
 def is_open(value: Value) -> bool:
     """What people put for the end of the last tier."""
-    return value is None or (isinstance(value, str) and bool(_OPEN.fullmatch(value.translate(DASHES).lower())))
+    return value is None or (isinstance(value, str) and bool(_OPEN.fullmatch(value.translate(TO_ASCII).lower())))
 
 
 def parts(value: Value) -> list[Value]:

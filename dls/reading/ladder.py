@@ -164,9 +164,9 @@ class LadderReader:
     def _price(self, cell: Cell, per: float) -> float:
         if cell.value is None or is_dash(cell.value):
             raise Unreadable("Type the tier's unit price, or clear the tier.")
+        price = self.prices.amount(bare_price(cell.value), limits.MONEY)
         own_unit = price_unit(cell.value)
         per = own_unit if own_unit != 1 else per
-        price = self.prices.amount(bare_price(cell.value), limits.MONEY)
         return price if per == 1 else float(f"{price / per:.15g}")
 
     def _share_off(self, cell: Cell, *, is_discount: bool) -> float | None:

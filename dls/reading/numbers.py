@@ -12,7 +12,8 @@ from dls.cells import ErrorValue, Uncalculated, Value
 from dls.checks import NOISE
 from dls.reading.source import Cell, Findings, Unreadable
 
-DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−－", "-"))
+# Every dash, and the full-width marks of East Asian keyboards, whose digits Python reads as they are.
+TO_ASCII = str.maketrans(dict.fromkeys("‐‑‒–—―−－", "-") | {"．": ".", "，": ",", "＋": "+"})
 # No cent sign, pence or "k": they would change the value.
 _CURRENCY = (
     r"[a-z]{0,2}\$|[€£¥￥₹₩₽₺₪₫₱฿₴₦]|kr\.?|zł|kč|fr\.|rs\.?|euros?|dollars?|rmb"
@@ -54,7 +55,7 @@ def spelling(text: str) -> Spelling | None:
     >>> spelling("€ 1.200,50").meanings, spelling("1,200").meanings, spelling("12o")
     ({',': 1200.5}, {'.': 1200.0, ',': 1.2}, None)
     """
-    match = _TEXT.fullmatch(text.translate(DASHES).lower().removeprefix("'")) if len(text) <= 60 else None
+    match = _TEXT.fullmatch(text.translate(TO_ASCII).lower().removeprefix("'")) if len(text) <= 60 else None
     if not match:
         return None
     negative = match["open"] or "-" in (match["sign"], match["late_sign"], match["last_sign"])
@@ -71,7 +72,7 @@ def spelling(text: str) -> Spelling | None:
 
 
 def is_dash(value: Value) -> bool:
-    return isinstance(value, str) and bool(_DASH.fullmatch(value.translate(DASHES).lower()))
+    return isinstance(value, str) and bool(_DASH.fullmatch(value.translate(TO_ASCII).lower()))
 
 
 def is_real(value: object) -> bool:

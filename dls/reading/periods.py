@@ -11,7 +11,7 @@ from math import gcd
 
 from dls import wording
 from dls.cells import Value
-from dls.reading.numbers import DASHES
+from dls.reading.numbers import TO_ASCII
 
 _MONTH_NAMES = (
     "january januar janvier enero jan janv ene jän",
@@ -74,7 +74,7 @@ def _from_number(number: int, weeks: bool) -> Moment:
 
 
 def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
-    words = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", text.translate(DASHES).lower()))
+    words = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", text.translate(TO_ASCII).lower()))
     names = [word for word in words if not word.isdecimal()]
     digits = [word for word in words if word.isdecimal()]
     numbers = [int(word) for word in digits]

@@ -108,6 +108,7 @@ def test_an_incremental_break_counts_the_dearer_units(bands, second_break):
         ([[0, 10], [100, None]], "line 2, column B: the price is blank"),
         ([[0, 10], [100, "-"]], "line 2, column B"),
         ([[0, 10], [100, "call"]], "line 2, column B"),
+        ([[0, "#DIV/0!"], [100, 9]], '"#DIV/0!". Type a number'),
         ([[0, "1o"], [100, 9]], "line 1, column B"),
         ([[0, None, 11, None, None], [100, None, 10, None, None]], "line 1, column B: the price is blank"),
         ([[0, 10, "x", None, None], [100, 9, None, None, None]], "line 1, column C"),
