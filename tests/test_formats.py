@@ -1,0 +1,33 @@
+"""Workbooks that earlier releases saved must open whole."""
+
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from dls.report.stamp import FORMAT
+from tests.support.package_check import assert_sound
+from tests.support.workbooks import beside, values
+
+FORMATS = Path(__file__).parent / "formats"
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.parametrize(
+    ("name", "flags", "inputs", "total", "on_policy"),
+    [
+        ("single_item.xlsx", ["--show-recursion"], ["Plan"], 3030, 3030),
+        ("portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Items", "Prices"], 337_377.576, 9306.39),
+    ],
+)
+def test_it_is_planned_again_in_place(cli, tmp_path, version, name, flags, inputs, total, on_policy):
+    old = FORMATS / str(version) / name
+    new = Path(shutil.copy(old, tmp_path))
+    run = cli("plan", new, "-o", new, "--json", *flags)
+    assert (run.status, run.err) == (0, "")
+    assert run.json["total_cost"] == pytest.approx(total)
+    assert_sound(new)
+    assert openpyxl.load_workbook(new).sheetnames == openpyxl.load_workbook(old).sheetnames
+    assert [values(new, sheet) for sheet in inputs] == [values(old, sheet) for sheet in inputs]
+    assert beside(values(new, "Policy"), "Total cost") == pytest.approx(on_policy, abs=0.005)
