@@ -34,7 +34,7 @@ def solve(
     """The cheapest orders that meet the demand. Among equally cheap plans, it buys later.
 
     `prices` is `(from_quantity, unit_price)` pairs, one flat price, or None. Costs, prices, receipts, safety
-    stock and the two limits take one number, or one for each period. docs/python.md describes each argument.
+    stock and the two limits take one number, or one for each period. docs/options.md describes each argument.
 
     Raises `InputError` for bad input or input past a limit, and `InfeasibleError` if the rules leave no plan.
 

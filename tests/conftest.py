@@ -1,3 +1,4 @@
+import site
 import sys
 
 import pytest
@@ -32,6 +33,7 @@ def home(tmp_path, monkeypatch):
     """An empty home folder with a space and an accent in its name."""
     folder = tmp_path / "José Müller"
     folder.mkdir()
+    monkeypatch.setenv("PYTHONUSERBASE", site.getuserbase())  # DLS may be installed in the real one
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(folder))
     monkeypatch.setenv("APPDATA", str(folder / "AppData" / "Roaming"))

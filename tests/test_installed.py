@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import site
 import subprocess
 import sys
 import sysconfig
@@ -43,7 +42,8 @@ def install(origin, folder):
     """The scripts of a new environment. It borrows our dependencies, but not the link to the checkout."""
     venv.create(folder / "env")
     paths = sysconfig.get_paths("venv", {"base": folder / "env", "platbase": folder / "env"})
-    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()), encoding="utf-8")
+    borrowed = [path for path in sys.path if path.endswith("-packages")]
+    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(borrowed), encoding="utf-8")
     scripts = Path(paths["scripts"])
     package = origin(shutil.copytree(ROOT, folder / "source", ignore=_NOT_SOURCE))
     options = ("--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed")

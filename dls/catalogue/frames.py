@@ -14,7 +14,7 @@ from dls.options import COSTS, RULES
 def solve_items(
     demand: pd.DataFrame, items: pd.DataFrame | None = None, prices: pd.DataFrame | None = None, **options: Any
 ) -> CataloguePlan:
-    """The cheapest plan for every item, on all cores. docs/catalogue.md describes the tables and the result.
+    """The cheapest plan for every item, on all cores. docs/catalogue.md describes the tables.
 
     `options` are arguments of `solve`, and fill what `items` leaves out. A bad item is listed in the result's
     `exceptions` and never stops the rest; `InputError` is raised only for a table that cannot be read at all.

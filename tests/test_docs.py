@@ -1,0 +1,67 @@
+"""The manual's tables and links against the code. Its Python examples run as doctests."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import dls
+import dls_udfs
+from dls import limits
+from dls.options import OPTIONS
+from dls.reading.bands import read_band
+from dls.reading.numbers import Numbers
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def table(name, heading):
+    """The rows of the first table under a heading."""
+    lines = re.search(r"(\|.*\n)+", page(name).split(f"# {heading}\n")[1])[0].splitlines()
+    return [line.strip("| ").split(" | ") for line in lines[2:]]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links(path):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        file = path.parent / target if target else path
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_option_function_and_formula_is_described():
+    rows = re.findall(r"^\| ([^|*]+?)( \*)? \| `(\w+)`", page("options.md"), re.MULTILINE)
+    assert {(label, bool(star), name) for label, star, name in rows} == {
+        (option.label, option.per_period, option.name) for option in OPTIONS.values()
+    }
+    assert [name for name in dls.__all__ if f"`{name}" not in page("python.md")] == []
+    assert [name for name in dls_udfs.__all__ if f"| `{name}(" not in page("formulas.md")] == []
+
+
+def test_the_stated_limits_are_those_in_force():
+    stated = [float(limit.replace(",", "")) for _, limit in table("input.md", "Limits")]
+    assert stated == [value for name, value in vars(limits).items() if name.isupper() and name != "DECIMALS"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "read"),
+    [
+        ("Price tiers", lambda text: read_band(text, Numbers([0], are_breaks=True)).low),
+        ("Numbers", lambda text: Numbers([]).signed(text)),
+    ],
+)
+def test_the_accepted_forms_read_as_stated(heading, read):
+    for forms, value in table("input.md", heading):
+        assert {read(text) for text in re.findall("`([^`]+)`", forms)} == {float(value)}
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = re.findall(r".*pytest", PAGES[0].read_text(encoding="utf-8"))
+    assert command in (ROOT / ".ci/run").read_text()
