@@ -27,7 +27,7 @@ class Register:
     def enter(self, table: Table, column: int, *, continues: bool, is_first: bool = False) -> Indices:
         """Each row's item, or -1 for a total. With `continues`, a row without a code belongs to the one above."""
         indices, codes = table.codes(column)
-        totals = [n for n, code in enumerate(codes) if code[0] in "TtGgSs" and labels.is_total(code)]
+        totals = [n for n, code in enumerate(codes) if code[0] in "TtGgSs" and labels.is_total_row(code)]
         nameless = np.flatnonzero(indices < 0)
         if continues and len(nameless):
             follows = table.is_blank(column) & (np.cumsum(indices >= 0) > 0)

@@ -74,6 +74,11 @@ def is_total(value: Value) -> bool:
     return matches(TOTAL, value)
 
 
+def is_total_row(code: str) -> bool:
+    """Among item codes, "Total 2027" is a total, but "SUM-100" and "TOTAL 9000" are items."""
+    return is_total(code) and not re.search(r"\d", re.sub(r"(^| )20\d\d($| )", "", code))
+
+
 def is_option_header(value: Value) -> bool:
     return matches(_OPTION_HEADER, value)
 

@@ -220,6 +220,13 @@ def test_what_stops_everything(plan, files, words):
     assert words in run.err
 
 
+@pytest.mark.parametrize("code", ["SUM-100", "TOTAL 9000", "SUM-2027", "Sum (12)"])
+def test_a_code_like_a_total_is_an_item(plan, code):
+    files = {"demand": DEMAND + "Total 2027,60,40,130,130", "items": ITEMS, "prices": PRICES}
+    run = plan(**{name: text.replace("00123", code) for name, text in files.items()})
+    assert run.costs == {"A": 3030, code: 70}
+
+
 def test_an_unknown_column_gets_the_nearest_name(plan):
     run = plan(items="item,order_cost,holding_cost,lead_tme\nA,10,1,1\n00123,10,1,1")
     assert run.costs == COSTS

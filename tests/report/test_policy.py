@@ -1,4 +1,5 @@
 import datetime as dt
+import os
 import random
 import shutil
 import subprocess
@@ -115,7 +116,9 @@ def test_libreoffice_recalculates_to_the_stored_numbers_and_shows_them(planned, 
         }
         assert values(recalculated, "Policy") == close
         assert stored[2, 1] == FRESH
-    for pdf in convert(paths, tmp_path / "out", "pdf") if shutil.which("pdftotext") else ():
+    if not shutil.which("pdftotext") and not os.environ.get("CI"):
+        pytest.skip("the numbers agree, but looking for #### needs pdftotext")
+    for pdf in convert(paths, tmp_path / "out", "pdf"):
         assert "###" not in subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True, check=True).stdout
 
 
