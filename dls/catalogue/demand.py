@@ -10,6 +10,7 @@ from dls.catalogue.figures import UNREADABLE, distinct, evidence, parse
 from dls.catalogue.headers import counts_up
 from dls.catalogue.register import Register
 from dls.catalogue.table import Indices, Table, objects
+from dls.catalogue.years import with_years_joined
 from dls.cells import Value
 from dls.errors import CellError, LimitError
 from dls.problem import Floats
@@ -79,6 +80,7 @@ def _with_numbered_periods(table: Table) -> Table:
 def read_demand(table: Table, register: Register, mark: str | None) -> Demand:
     if table.header is None:
         table = _with_header(table)
+    table = with_years_joined(table)
     if len(table.columns) == 1 and not is_known(table.title(0).value):
         table = replace(table, header=objects(["Demand"]))
     item, titles = table.item_column(), table.titles()
@@ -281,8 +283,12 @@ def _wide(table: Table, register: Register, item: int, mark: str | None) -> Dema
 
 
 def _long(table: Table, register: Register, item: int, period: int, amount: int, mark: str | None) -> Demand:
-    for n in table.find(lambda title: labels.option_for(title) is not None):
-        register.general.warn(table.title(n), "this column was ignored. Give the options in the Items table.")
+    for n, title in enumerate(table.titles()):
+        is_remark = labels.matches(labels.DESCRIPTION, title) or labels.is_total(title)
+        if n not in (item, period, amount) and not is_remark and not table.is_blank(n).all():
+            is_option = labels.option_for(title)
+            cure = "Give the options in the Items table." if is_option else "Rows of one item and period were added up."
+            register.general.warn(table.title(n), f"this column was ignored. {cure}")
     rows = register.enter(table, item, continues=True, is_first=True)
     indices, names = distinct(table.columns[period])
     totals = [n for n, name in enumerate(names) if labels.is_total(name)]

@@ -38,7 +38,7 @@ def _score(row: Sequence[Value], known: Known) -> int | None:
         return 0
     numbers = [value for value in cells if is_number(value)]
     periods = sum(map(is_calendar, cells))
-    is_corner = labels.matches(labels.ITEM, cells[0]) or labels.matches(labels.PERIOD, cells[0])
+    is_corner = any(labels.matches(kind, cells[0]) for kind in (labels.ITEM, labels.PERIOD, labels.YEAR))
     if numbers and not is_corner:
         are_periods = (counts_up(numbers) and len(numbers) > 2) or all(map(is_calendar, numbers)) and len(numbers) > 1
         if not are_periods or (len(numbers) == len(cells) and row[0] is not None and not periods):
@@ -88,6 +88,15 @@ def _joined(upper: Sequence[Value], lower: Sequence[Value], known: Known) -> lis
     return header
 
 
+def _check_overflow(cells: Cells, header_row: int, rows: Sequence[int], header: Sequence[Value]) -> None:
+    """In a comma-separated file, 1,200 without quotes is two fields, and pushes the rest of its line along."""
+    end = cells.source.last_column(cells.rows[header_row])
+    if end < cells.width and not _filled(header[end:]):
+        message = "this line has more fields than the header. Put a number such as 1,200 in quotes, or add a header."
+        if long := [down for down in rows if _filled(cells.values[down][end:])]:
+            raise CellError([cells.cell(down, end).fault(message) for down in long])
+
+
 def find_table(cells: Cells, known: Known) -> Table:
     """`known` tells this kind of table's headers."""
     kept = [down for down, row in enumerate(cells.values) if row.count(None) < len(row)]
@@ -120,6 +129,8 @@ def find_table(cells: Cells, known: Known) -> Table:
         header_row = kept[0]
     if not kept:
         raise CellError([cells.cell(header_row, margin).fault("the table has no rows under its header.")])
+    if header and not cells.is_turned:
+        _check_overflow(cells, header_row, kept, header)
 
     columns = list(zip(*(cells.values[down] for down in kept), strict=True))
     used = [

@@ -71,10 +71,7 @@ def read_options(
             yield OptionColumn(option, table, column, rows, _values(option, table, column, rows, register, mark))
         elif column not in (item, ignored) and not is_known(title) and not labels.is_total(title):
             if not table.is_blank(column).all():
-                message = (
-                    labels.unknown_option(title) if title is not None else "this column has no header and was ignored."
-                )
-                register.general.warn(table.title(column), message)
+                register.general.warn(table.title(column), labels.unknown_option(title))
 
 
 def _values(option: Option, table: Table, column: int, rows: Indices, register: Register, mark: str | None) -> Floats:

@@ -28,6 +28,9 @@ class Register:
         """Each row's item, or -1 for a total. With `continues`, a row without a code belongs to the one above."""
         indices, codes = table.codes(column)
         totals = [n for n, code in enumerate(codes) if code[0] in "TtGgSs" and labels.is_total_row(code)]
+        if subtotals := [n for n, code in enumerate(codes) if code.endswith(" Total")]:  # of Excel's Subtotal command
+            others = set(codes)
+            totals += [n for n in subtotals if codes[n].removesuffix(" Total") in others]
         nameless = np.flatnonzero(indices < 0)
         if continues and len(nameless):
             follows = table.is_blank(column) & (np.cumsum(indices >= 0) > 0)

@@ -111,9 +111,10 @@ def read_csv(path: Path, encoding: str | None, warnings: list[str]) -> Cells:
     rows, lines = _rows(text, delimiter, path.name)
     if not rows:
         raise FileError(f"{path.name} is empty.")
-    width = max(map(len, rows))
+    widths = [*map(len, rows)]
+    width = max(widths)
     if width * len(rows) > limits.CELLS:
         raise too_many
     for row_values in rows:
         row_values += [None] * (width - len(row_values))
-    return Cells.of(TextSource(path.name, lines, "." if delimiter == "," else None), rows)
+    return Cells.of(TextSource(path.name, lines, widths if delimiter == "," else None), rows)

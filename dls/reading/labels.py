@@ -37,6 +37,7 @@ PERIOD = _any_of(
     r"|(due|need|demand|delivery|forecast) (date|month|week)"
     r"|year (month|week)|(calendar|iso|fiscal) (week|month|period)"
 )
+YEAR = _any_of(r"((calendar|iso|fiscal|financial) )?year|yr|fy|jahr")
 DEMAND = _any_of(
     r"((gross|net|weekly|monthly|daily|sales|demand|forecast|expected|planned|customer) )?"
     r"(demand|forecast|requirement|usage|consumption|sales|need|bedarf)s?( (qty|quantity|units|pcs|per period))?"
@@ -106,9 +107,6 @@ def nearest_option(value: Value, cutoff: float = 0.0) -> Option | None:
 
 
 def unknown_option(value: Value) -> str:
-    nearest = nearest_option(value)
-    return (
-        f'"{value}" is no known option and was ignored. The nearest is "{nearest.label}" ({nearest.name}).'
-        if nearest
-        else ""
-    )
+    if value is None or (nearest := nearest_option(value)) is None:
+        return "this is blank, so its values were ignored."
+    return f'"{value}" is no known option and was ignored. The nearest is "{nearest.label}" ({nearest.name}).'

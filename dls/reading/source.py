@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 
 from dls import wording
-from dls.cells import Area, Book, ErrorValue, Grid, Uncalculated, Value, column_letters
+from dls.cells import LAST_COLUMN, Area, Book, ErrorValue, Grid, Uncalculated, Value, column_letters
 from dls.errors import CellError, Fault
 
 
@@ -28,6 +28,10 @@ class Source:
     def place(self, row: int, column: int) -> tuple[str, Area | None]:
         return f"{self.name}, row {row}, column {column}", None
 
+    def last_column(self, row: int) -> int:
+        """Where a row ends, if a mark that numbers may hold too parts its cells."""
+        return LAST_COLUMN
+
     def formats(self, area: Area) -> Iterable[tuple[Area, str]]:
         """The area in parts that each share a number format."""
         return ()
@@ -43,13 +47,16 @@ class Source:
 
 
 class TextSource(Source):
-    """A CSV file. `lines` gives the line on which each row starts."""
+    """A CSV file. `lines` gives the line on which each row starts, and `widths` its fields if commas part them."""
 
     knows_formats = True
 
-    def __init__(self, name: str, lines: Sequence[int], usual_mark: str | None) -> None:
+    def __init__(self, name: str, lines: Sequence[int], widths: Sequence[int] | None) -> None:
         super().__init__(name)
-        self.lines, self.usual_mark = lines, usual_mark
+        self.lines, self.widths, self.usual_mark = lines, widths, "." if widths else None
+
+    def last_column(self, row: int) -> int:
+        return self.widths[row - 1] if self.widths else LAST_COLUMN
 
     def place(self, row: int, column: int) -> tuple[str, Area | None]:
         line = self.lines[row - 1] if row <= len(self.lines) else row

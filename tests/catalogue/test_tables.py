@@ -72,6 +72,13 @@ def long(*periods, header="SKU,Week,Qty"):
         long("Nov", "Dec", "Jan", "Feb"),
         long("2027-01", "2027-02", "2027-03", "2027-04", header=""),
         long(1, 2, 3, 4) + "\nA,Total,340\nTotal,,360",
+        long(1, 2, 3, 4) + "\nA Total,,340\n00123 Total,,20\nGrand Total,,360",
+        long("2026,11", "2026,12", "2027,1", "2027,2", header="Item,Year,Month,Qty"),
+        long("52,2026", "53,2026", "1,2027", "2,2027", header="Item,Week,Year,Qty"),
+        long("2026,Q3", "2026,Q4", "2027,Q1", "2027,Q2", header="Item,Year,Period,Qty"),
+        long("2027,Nov", "2027,Dec", "2027,Jan", "2027,Feb", header="Item,Fiscal year,Month,Qty"),
+        long("2026,2026-11", "2026,2026-12", "2027,2027-01", "2027,2027-02", header="Item,Year,Month,Qty"),
+        "Year,Month,A,00123\n2026,Nov,50,10\n,Dec,40,\n2027,Jan,120,10\n,Feb,130,0\nTotal,,340,20",
     ],
 )
 def test_forms_of_demand(plan, demand):
@@ -209,6 +216,11 @@ def test_one_bad_item_never_stops_the_rest(plan, files, bad, words):
         ({"demand": "item,period,demand\nA,1,\n00123,2,"}, "line 2, column C: all the demand is blank"),
         ({"demand": "item,1,2\nA,,\n00123,,"}, "line 2, column B: all the demand is blank"),
         ({"demand": "item,period\nA,2027-01\nA,2027-02"}, "the table has no demand"),
+        ({"demand": "item,month,qty\nA,2027-01,1,200\n00123,2027-01,5"}, "line 2, column D: this line has more"),
+        ({"prices": PRICES.replace("2.5", "2,5")}, "line 5, column D: this line has more fields"),
+        ({"items": ITEMS.replace("A,10", "A,1,000")}, "line 2, column D: this line has more fields"),
+        ({"demand": "item,year,period,qty\nA,2026,4,1\n00123,2027,1,5"}, "order of these periods is in doubt"),
+        ({"demand": "item,FY,month,qty\nA,2026,Jun,1\n00123,2027,Jul,5"}, "order of these periods is in doubt"),
         ({"items": None}, "--order-cost"),
         ({"items": "A,10,1\n00123,10,1"}, "needs a header"),
         ({"items": "item,order cost,holding cost,lead time (days)\nA,10,1,30\n00123,10,1,0"}, "a period is a month"),
@@ -225,6 +237,18 @@ def test_a_code_like_a_total_is_an_item(plan, code):
     files = {"demand": DEMAND + "Total 2027,60,40,130,130", "items": ITEMS, "prices": PRICES}
     run = plan(**{name: text.replace("00123", code) for name, text in files.items()})
     assert run.costs == {"A": 3030, code: 70}
+
+
+def test_the_same_month_of_two_years_is_two_periods(plan):
+    demand = "year,month,demand\n2026,12,5\n2027,1,6\n2027,12,7"
+    run = plan("--order-cost", 1, "--holding-cost", 1, demand=demand, items=None, prices=None)
+    assert run.item["orders"] == [5, 6, *[0] * 10, 7]
+
+
+def test_a_long_tables_other_column_gets_a_warning(plan):
+    run = plan(demand=long("1,North", "2,North", "3,South", "4,North", header="Item,Week,Site,Qty"))
+    assert run.costs == COSTS
+    assert "line 1, column C: this column was ignored. Rows of one item and period were added up." in run.err
 
 
 def test_an_unknown_column_gets_the_nearest_name(plan):
