@@ -22,11 +22,12 @@ from dls.item import Item
 from dls.options import COSTS, OPTIONS
 from dls.problem import Floats, make_problem
 from dls.reading import labels
+from dls.reading.label_units import check_option_unit
 from dls.reading.ladder import Ladder
 from dls.reading.price_list import read_price_list
 from dls.reading.single import Defaults, in_sheet_words, missing_cost, settle_holding, unused_flag
 from dls.reading.source import Cells, Findings
-from dls.reading.values import check_lead_time_unit, read_option
+from dls.reading.values import read_option
 
 
 @dataclass
@@ -185,9 +186,9 @@ class _Joiner:
             if cost.name not in columns and missing[: self.count].all():
                 general.faults.append(Fault(self.demand.table.source.name, missing_cost(cost)))
             self.blame(missing, columns.get(cost.name), missing_cost(cost))
-        if "lead_time" in columns and own["lead_time"].any():
-            column = columns["lead_time"]
-            check_lead_time_unit(column.table.title(column.column), self.demand.period_unit, general)
+        for column in columns.values():
+            if (column.values > 0).any():
+                check_option_unit(column.option, column.table.title(column.column), self.demand.period_unit, general)
         if (own["receipts"] > 0).any() and len(self.demand.periods) > 1:
             general.warnings.append("One number for Receipts means that this much arrives in every period.")
         return own, by_period
@@ -236,6 +237,8 @@ def read_catalogue(
             value = read_option(OPTIONS[name], row, len(read.periods), mark_of(demand_rows), register.general)
             if defaults.get(name, value) != value:
                 register.general.warn(row.cell(0), unused_flag(OPTIONS[name]))
+            if row.label and value:
+                check_option_unit(OPTIONS[name], row.label, read.period_unit, register.general)
             defaults[name] = value
     found = list(read_options(read.options, 0, read.items, register, mark_of(demand_rows))) if read.options else []
     price_item = _item_column(price_rows, register.codes) if price_rows else None

@@ -15,6 +15,7 @@ from dls.cells import Value
 from dls.errors import CellError, LimitError
 from dls.problem import Floats
 from dls.reading import labels
+from dls.reading.label_units import check_scale
 from dls.reading.numbers import Numbers, is_number, is_words
 from dls.reading.periods import PeriodDoubt, Timeline, as_label, is_calendar, is_period, timeline
 from dls.reading.source import Cell, Cells, shown
@@ -255,6 +256,7 @@ def _wide(table: Table, register: Register, item: int, mark: str | None) -> Dema
             elif row != demands[0] and not labels.is_total(name) and not is_known(name):
                 register.general.warn(table.cell(row, item), labels.unknown_option(name))
         table = table.only_rows(np.array(demands[:1]))
+        check_scale(table.cell(0, item), register.general)
 
     rows = register.enter(table, item, continues=False, is_first=True)
     register.one_row_each(table, item, rows)
@@ -289,6 +291,7 @@ def _long(table: Table, register: Register, item: int, period: int, amount: int,
             is_option = labels.option_for(title)
             cure = "Give the options in the Items table." if is_option else "Rows of one item and period were added up."
             register.general.warn(table.title(n), f"this column was ignored. {cure}")
+    check_scale(table.title(amount), register.general)
     rows = register.enter(table, item, continues=True, is_first=True)
     indices, names = distinct(table.columns[period])
     totals = [n for n, name in enumerate(names) if labels.is_total(name)]

@@ -1,5 +1,6 @@
 """The Prices table: a row for each item and tier, or a row for each item with its tiers across."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -7,19 +8,22 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from dls import limits
-from dls.catalogue.figures import evidence, parse
+from dls import limits, wording
+from dls.catalogue.figures import distinct, evidence, parse
 from dls.catalogue.register import Register
 from dls.catalogue.table import Indices, Table, objects
 from dls.cells import Value
 from dls.problem import Floats
 from dls.reading import labels
 from dls.reading.bands import is_band
+from dls.reading.label_units import check_scale
 from dls.reading.ladder import Ladder, LadderReader, Tier, price_unit
 from dls.reading.numbers import is_dash, is_words
 from dls.reading.periods import moment
 from dls.reading.price_list import END, PRICE, START, Columns, are_from_and_to, role_of
-from dls.reading.source import Cell, Unreadable
+from dls.reading.source import Cell, Unreadable, shown
+
+_TELLS_LISTS_APART = re.compile(r"(supplier|vendor)( (name|code|id|no))?|currency|period|month|week")
 
 
 @dataclass
@@ -101,10 +105,11 @@ def read_prices(
     quantity_columns = [n for each in layouts for n in (each.start, each.end) if n is not None]
     price_columns = [n for each in layouts for n in (*each.prices, each.discount) if n is not None]
     used = {item, layout.per, *quantity_columns, *price_columns}
-    for n, title in enumerate(titles):
-        is_text = labels.matches(labels.DESCRIPTION, title) or labels.matches(labels.ITEM, title)
-        if n not in used and not is_text and not table.is_blank(n).all():
-            register.general.warn(table.title(n), "this column of the price list was ignored.")
+    for n in range(len(titles)):
+        if n in used:
+            check_scale(table.title(n), register.general)
+        elif not table.is_blank(n).all():
+            _check_other_column(table, n, rows, register)
     try:
         per = price_unit(titles[layout.prices[0]])
     except Unreadable as cure:
@@ -157,6 +162,31 @@ def read_prices(
         len(register.codes), items, np.append(breaks[in_bulk], more[1]), np.append(prices[in_bulk], more[2])
     )
     return replace(result, by_period=by_period)
+
+
+def _check_other_column(table: Table, column: int, rows: Indices, register: Register) -> None:
+    """A column that is not read must not hide that the prices mean something else."""
+    title = table.title(column)
+    kind = labels.key(title.value).partition(" ")[0]
+    if labels.matches(_TELLS_LISTS_APART, title.value):
+        indices, values = distinct(table.columns[column])
+        first: dict[int, int] = {}
+        for row in np.flatnonzero((rows >= 0) & (indices >= 0)).tolist():
+            earlier = first.setdefault(int(rows[row]), row)
+            if values[indices[row]] != values[indices[earlier]]:
+                other = table.cell(earlier, column)
+                cure = f"The item has {shown(other.value)} in {other.where}. Keep one price list for each item."
+                register.findings[int(rows[row])].refuse(table.cell(row, column), f"the {kind}", cure)
+        if kind == "currency" and len(set(values) - {None}) > 1:
+            register.general.warn(title, "there are several currencies, and none was converted.")
+    elif kind in ("unit", "uom") and any(map(_is_many, distinct(table.columns[column])[1])):
+        register.general.warn(title, "each price was taken to be for one unit. If not, head this column Per.")
+    elif not labels.matches(labels.DESCRIPTION, title.value) and not labels.matches(labels.ITEM, title.value):
+        register.general.warn(title, "this column of the price list was ignored.")
+
+
+def _is_many(unit: Value) -> bool:
+    return bool(re.search(r"[2-9]|\d\d|hundred|thousand|dozen", wording.label(unit).lower()))
 
 
 def _is_unused(tier: Tier) -> bool:

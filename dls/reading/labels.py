@@ -60,7 +60,7 @@ _OPTIONS = {
     _squeezed(name): option for option in OPTIONS.values() for name in (option.name, option.label, *option.synonyms)
 }
 _YEARLY = re.compile(r"year|annu|p\.? ?a\b|/ ?yr", re.IGNORECASE)
-_TIME_UNIT = re.compile(r"[(\[].*\b(day|week|month)s?\b", re.IGNORECASE)
+_UNIT_SUFFIX = re.compile(r"(per(unit|period|order|day|week|month)|(in)?(days|weeks|months))+$")
 
 
 def matches(pattern: re.Pattern[str], value: Value) -> bool:
@@ -85,7 +85,7 @@ def is_option_header(value: Value) -> bool:
 
 
 def option_for(value: Value) -> Option | None:
-    option = _OPTIONS.get(_squeezed(value)) or _OPTIONS.get(re.sub(r"(per(unit|period|order))+$", "", _squeezed(value)))
+    option = _OPTIONS.get(_squeezed(value)) or _OPTIONS.get(_UNIT_SUFFIX.sub("", _squeezed(value)))
     if option and option.name in ("holding_cost", "holding_rate"):
         # The words that `key` drops can change the meaning: "Holding cost (% a year)".
         is_rate = option.name == "holding_rate" or "%" in str(value)
@@ -93,12 +93,6 @@ def option_for(value: Value) -> Option | None:
             return OPTIONS["yearly_holding_rate"] if is_rate else None
         return OPTIONS["holding_rate"] if is_rate else option
     return option
-
-
-def time_unit(value: Value) -> str | None:
-    """ "day" for "Lead time (days)"."""
-    match = _TIME_UNIT.search(value) if isinstance(value, str) else None
-    return match[1].lower() if match else None
 
 
 def nearest_option(value: Value, cutoff: float = 0.0) -> Option | None:

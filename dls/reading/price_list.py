@@ -10,6 +10,7 @@ from itertools import pairwise
 from dls.cells import Value
 from dls.reading import labels
 from dls.reading.bands import is_band, is_open, is_range
+from dls.reading.label_units import check_scale
 from dls.reading.ladder import Ladder, LadderReader, Tier, bare_price, price_unit
 from dls.reading.numbers import Numbers, decimal_mark, is_number, is_real, is_words, spelling
 from dls.reading.source import Cell, Cells, Findings, Unreadable
@@ -104,6 +105,8 @@ def read_price_list(
         findings.refuse(cells.line(header_rows[-1])[-1], "the price", "Type each tier's quantity and unit price.")
         return Ladder()
     header = _header(cells, header_rows)
+    for title in (cell for down in header_rows for cell in cells.line(down)):
+        check_scale(title, findings)
 
     filled = [n for n in range(cells.width) if any(cells.values[down][n] is not None for down in rows)]
     if len(filled) == 1 and len(rows) == 1 and (len(cells.columns) == 1 or role_of(header[filled[0]]) == PRICE):

@@ -10,6 +10,7 @@ from dls.errors import CellError, Fault, LimitError
 from dls.options import COSTS, OPTIONS, Option
 from dls.reading import labels
 from dls.reading.bands import is_band
+from dls.reading.label_units import check_scale
 from dls.reading.numbers import is_note, is_number, is_words
 from dls.reading.periods import is_calendar
 from dls.reading.price_list import DISCOUNT, END, PRICE, START, role_of
@@ -252,6 +253,7 @@ def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, A
         raise CellError([Fault(book.name, NOTHING_FOUND)])
     start, length = _extent(demand)
     inputs = Inputs(PurePath(book.name).stem, demand.cells(0, start, 1, length), findings=search.findings)
+    check_scale(demand.label, search.findings)
     if periods := _periods_of(demand):
         inputs.periods = demand.cells(periods[0], start, 1, length)
     inputs.prices = search.prices(demand)

@@ -13,12 +13,13 @@ from dls.item import Item
 from dls.options import COSTS, INCREMENTAL, OPTIONS, Option
 from dls.problem import make_problem
 from dls.reading import labels
+from dls.reading.label_units import check_option_unit, check_scale
 from dls.reading.ladder import Ladder
 from dls.reading.numbers import Numbers, cure_for, decimal_mark, is_note, is_number, is_words
 from dls.reading.periods import PeriodDoubt, as_label, timeline
 from dls.reading.price_list import read_price_list
 from dls.reading.source import Cell, Cells, Findings
-from dls.reading.values import Row, check_lead_time_unit, read_option, read_quantities
+from dls.reading.values import Row, read_option, read_quantities
 
 # Values for the options that the cells leave out, as `dls.solve` takes them.
 Defaults = Mapping[str, Any]
@@ -206,6 +207,8 @@ def read_inputs(inputs: Inputs, defaults: Defaults | None = None) -> Item:
     reader, findings = _Reader(inputs), inputs.findings
     demand_cells, periods = reader.demand_and_labels()
     demand = reader.quantities(demand_cells, "demand")
+    for label in reader.whole_demand.line(0)[: reader.label_cells]:
+        check_scale(label, findings)
     if reader.total_at is None and len(demand) > 4 and sum(map(bool, demand)) > 4:
         if math.isclose(demand[-1], sum(demand[:-1])):
             findings.warn(demand_cells[-1], "this is the sum of the demand before it. If it is a total, leave it out.")
@@ -215,6 +218,8 @@ def read_inputs(inputs: Inputs, defaults: Defaults | None = None) -> Item:
     given = {name: row for name, row in rows.items() if not row.is_blank}
     for name, row in given.items():
         values[name] = read_option(OPTIONS[name], row, len(demand), reader.mark, findings)
+        if row.label and values[name]:
+            check_option_unit(OPTIONS[name], row.label, reader.period_unit, findings)
     for name, flag in (defaults or {}).items():
         rivals = [name, *_RATES] if name in _RATES else [name]
         rival = next((rival for rival in rivals if rival in given), None)
@@ -222,8 +227,6 @@ def read_inputs(inputs: Inputs, defaults: Defaults | None = None) -> Item:
             findings.warn(given[rival].cell(0), unused_flag(OPTIONS[name]))
             if rival != name:
                 del values[name]
-    if values.get("lead_time") and "lead_time" in given and (label := given["lead_time"].label):
-        check_lead_time_unit(label, reader.period_unit, findings)
 
     def blame(name: str, message: str, period: int = 0) -> Fault:
         return rows[name].cell(period).fault(message) if name in rows else Fault("", message[0].upper() + message[1:])

@@ -134,14 +134,3 @@ def read_option(option: Option, row: Row, periods: int, mark: str | None, findin
     if not repeats and row.room == 1 and periods > 1 and values[0]:
         findings.warn(cells[0], "this receipt was taken to arrive in period 1. Give a cell for each period to move it.")
     return values + [values[-1] if repeats else 0.0] * (periods - len(values))
-
-
-def check_lead_time_unit(label: Cell, period_unit: str | None, findings: Findings) -> None:
-    """ "Lead time (days)" must not pass for a count of months."""
-    unit = labels.time_unit(label.value)
-    if unit and period_unit and unit != period_unit:
-        findings.faults.append(
-            label.fault(f"the lead time is in {unit}s, but a period is a {period_unit}. Give it in periods.")
-        )
-    elif unit and not period_unit:
-        findings.warn(label, f"the lead time is in {unit}s, so each period was taken to be one {unit}.")

@@ -251,6 +251,29 @@ def test_a_long_tables_other_column_gets_a_warning(plan):
     assert "line 1, column C: this column was ignored. Rows of one item and period were added up." in run.err
 
 
+@pytest.mark.parametrize("title", ["Supplier", "Currency", "Period"])
+def test_two_price_lists_of_an_item_are_not_merged(plan, title):
+    run = plan(prices=f"item,{title},qty,price\nA,X,0,10\nA,Y,100,9\n00123,Y,0,2.5\n00123,,50,2")
+    assert run.costs == {"A": None, "00123": 70}
+    assert f'line 3, column B: the {title.lower()} is "Y". The item has "X"' in run.err
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"prices": "item,price,currency\nA,10,USD\n00123,2,JPY"}, "several currencies"),
+        ({"prices": "item,qty,price,UOM\nA,0,10,per 100\n00123,0,2,each"}, "head this column Per"),
+        ({"prices": PRICES.replace("unit_price", "price (cents)")}, "taken as typed"),
+        ({"prices": "Qty (000s),Price\n0,10\n1,9"}, "taken as typed"),
+        ({"demand": long(1, 2, 3, 4, header="Item,Week,Demand (in thousands)")}, "taken as typed"),
+    ],
+)
+def test_units_that_are_not_applied_get_a_warning(plan, files, words):
+    run = plan(**files)
+    assert run.status == 0
+    assert words in run.err
+
+
 def test_an_unknown_column_gets_the_nearest_name(plan):
     run = plan(items="item,order_cost,holding_cost,lead_tme\nA,10,1,1\n00123,10,1,1")
     assert run.costs == COSTS
