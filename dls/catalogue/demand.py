@@ -92,7 +92,7 @@ def read_demand(table: Table, register: Register, mark: str | None) -> Demand:
     if item is not None and len(titles) == 3 and _strength(titles) < 2:
         others = [n for n in range(3) if n != item]
         if period is None and (amounts or _strength(table.values(others[0], 50)) == 3):
-            period = next(n for n in others if n not in amounts[:1])
+            period = next((n for n in others if n not in amounts[:1] and not is_known(titles[n])), None)
         amounts = amounts or [n for n in others if n != period and period is not None]
     if item is not None and period is not None and amounts:
         if len(amounts) > 1:
@@ -195,11 +195,8 @@ def _period_columns(table: Table, item: int, register: Register) -> tuple[list[i
                 table.title(after), "the period", f"{table.title(before).where} is the same period. Keep one."
             )
     general.raise_faults()
-    if line and line.kind in ("day", "week", "month", "quarter") and line.unit != "day":
-        if (skipped := next(line.skipped(), None)) is not None:
-            general.warn(
-                table.title(ordered[0]), f"the periods skip {wording.label(line.label(skipped))}, and so does the plan."
-            )
+    if line and (warning := line.skip_warning()):
+        general.warn(table.title(ordered[0]), warning)
     return ordered, line
 
 

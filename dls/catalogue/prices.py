@@ -20,10 +20,8 @@ from dls.reading.label_units import check_scale
 from dls.reading.ladder import Ladder, LadderReader, Tier, price_unit
 from dls.reading.numbers import is_dash, is_words
 from dls.reading.periods import moment
-from dls.reading.price_list import END, PRICE, START, Columns, are_from_and_to, role_of
-from dls.reading.source import Cell, Unreadable, shown
-
-_TELLS_LISTS_APART = re.compile(r"(supplier|vendor)( (name|code|id|no))?|currency|period|month|week")
+from dls.reading.price_list import END, PRICE, START, Columns, are_from_and_to, refuse_second_list, role_of
+from dls.reading.source import Cell, Unreadable
 
 
 @dataclass
@@ -168,15 +166,14 @@ def _check_other_column(table: Table, column: int, rows: Indices, register: Regi
     """A column that is not read must not hide that the prices mean something else."""
     title = table.title(column)
     kind = labels.key(title.value).partition(" ")[0]
-    if labels.matches(_TELLS_LISTS_APART, title.value):
+    if labels.matches(labels.PRICE_LIST_KEY, title.value):
         indices, values = distinct(table.columns[column])
         first: dict[int, int] = {}
         for row in np.flatnonzero((rows >= 0) & (indices >= 0)).tolist():
             earlier = first.setdefault(int(rows[row]), row)
             if values[indices[row]] != values[indices[earlier]]:
-                other = table.cell(earlier, column)
-                cure = f"The item has {shown(other.value)} in {other.where}. Keep one price list for each item."
-                register.findings[int(rows[row])].refuse(table.cell(row, column), f"the {kind}", cure)
+                findings = register.findings[int(rows[row])]
+                refuse_second_list(title.value, table.cell(earlier, column), table.cell(row, column), findings)
         if kind == "currency" and len(set(values) - {None}) > 1:
             register.general.warn(title, "there are several currencies, and none was converted.")
     elif kind in ("unit", "uom") and any(map(_is_many, distinct(table.columns[column])[1])):

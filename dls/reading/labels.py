@@ -52,6 +52,8 @@ DESCRIPTION = _any_of(
     r"|(supplier|vendor)( (name|code|id|no))?|unit|uom|unit of measure|currency|buyer|planner"
 )
 FLAT_PRICE = _any_of(r"((unit|purchase|list) )?price( per (unit|\d[\d ]*))?|unit cost|cost per unit")
+# A column in which an item's tiers must all agree.
+PRICE_LIST_KEY = _any_of(r"(supplier|vendor)( (name|code|id|no))?|currency|period|month|week")
 CURRENT_ORDERS = _any_of(r"(current|my|your|own|your own|existing) (orders?|plan)")
 ORDERS = _any_of(r"((optimal|planned|cheapest|best) )?orders?( (qty|quantity))?")
 _OPTION_HEADER = _any_of(r"(option|setting|parameter|rule|name|input)s?")

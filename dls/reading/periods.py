@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -184,9 +184,13 @@ class Timeline:
             count = (count - 1) % _CYCLES[self.kind] + 1
         return f"{self.kind.split(' ')[0].title()} {count}" if self.kind else count
 
-    def skipped(self) -> Iterator[int]:
+    def skip_warning(self) -> str | None:
+        """For labels that set the horizon. Days may skip, as working days do."""
         known = sorted({number for number in self.numbers if number is not None})
-        return (number for before, after in pairwise(known) for number in range(before + 1, after))
+        skipped = next((before + 1 for before, after in pairwise(known) if after > before + 1), None)
+        if skipped is None or self.kind not in ("day", "week", "month", "quarter") or self.unit == "day":
+            return None
+        return f"the periods skip {wording.label(self.label(skipped))}, and so does the plan."
 
 
 def timeline(labels: Sequence[Value]) -> Timeline | None:

@@ -13,7 +13,7 @@ from dls.reading.bands import is_band, is_open, is_range
 from dls.reading.label_units import check_scale
 from dls.reading.ladder import Ladder, LadderReader, Tier, bare_price, price_unit
 from dls.reading.numbers import Numbers, decimal_mark, is_number, is_real, is_words, spelling
-from dls.reading.source import Cell, Cells, Findings, Unreadable
+from dls.reading.source import Cell, Cells, Findings, Unreadable, shown
 
 START, END, PRICE, DISCOUNT, PER, IGNORED = "start", "end", "price", "discount", "per", "ignored"
 _ROLES = [
@@ -109,6 +109,10 @@ def read_price_list(
         check_scale(title, findings)
 
     filled = [n for n in range(cells.width) if any(cells.values[down][n] is not None for down in rows)]
+    for n in (n for n in filled if labels.matches(labels.PRICE_LIST_KEY, header[n])):
+        first, *others = (cells.cell(down, n) for down in rows if cells.values[down][n] is not None)
+        if other := next((cell for cell in others if cell.value != first.value), None):
+            refuse_second_list(header[n], first, other, findings)
     if len(filled) == 1 and len(rows) == 1 and (len(cells.columns) == 1 or role_of(header[filled[0]]) == PRICE):
         columns = Columns(prices=filled)  # one flat price
     else:
@@ -133,9 +137,18 @@ def read_price_list(
         None if columns.discount is None else header[columns.discount],
     )
     ladder = reader.read(tiers, incremental, findings)
+    if not any(header) and len(ladder.breaks) > 1:
+        if ladder.breaks[-1] < 2 * ladder.breaks[0] and ladder.prices[0][0] > 5 * ladder.prices[-1][0]:
+            findings.warn(tiers[0].cell, "this was read as a quantity. If the prices come first, head the columns.")
     reader.quantities.report_guess(quantity_cells, findings)
     reader.prices.report_guess(price_cells, findings)
     return ladder
+
+
+def refuse_second_list(title: Value, first: Cell, other: Cell, findings: Findings) -> None:
+    """Two suppliers' tiers would make one ladder that neither offers."""
+    cure = f"The item has {shown(first.value)} in {first.where}. Keep one price list for each item."
+    findings.refuse(other, f"the {labels.key(title)}", cure)
 
 
 def _is_header(row: Sequence[Value]) -> bool:

@@ -21,6 +21,7 @@ from dls.reading.values import Row
 NOTHING_FOUND = (
     "no demand was found. Start from the template (New workbook, or dls template), or label your cells Demand,"
     " Order cost and Holding cost, or name them Demand, OrderCost and HoldingCost in Formulas > Name Manager."
+    " For a table of many items, name its sheet Demand."
 )
 _PRICE_TITLE = re.compile(
     r"(price|discount|quantity|volume) ?(breaks?|list|tiers?|schedule|table|discounts?|ladder)|prices"
@@ -245,6 +246,18 @@ def _option_row(search: _Search, demand: _Spot, option: Option) -> Row | None:
     return Row(row_of(spot), spot.label) if spot else None
 
 
+def _check_one_item(demand: _Spot, start: int, length: int) -> None:
+    """Item codes that run beside the demand make it a catalogue's, whose cells are not one item's periods."""
+    for step in (-1, 1):
+        down = step
+        while (title := demand.value(down, 0)) is not None:
+            codes = {demand.value(down, start + n) for n in range(length)} - {None}
+            if labels.matches(labels.ITEM, title) and not labels.key(title).endswith("stock") and len(codes) > 1:
+                message = "this table has several items. Put it alone on a sheet named Demand."
+                raise CellError([demand.sheet.cell(demand.down + down, demand.across).fault(message)])
+            down += step
+
+
 def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, Area]]:
     """The ranges beside our labels, and their areas by label. Nothing is written to such a sheet."""
     search = _Search(book, skipped)
@@ -254,6 +267,7 @@ def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, A
     start, length = _extent(demand)
     inputs = Inputs(PurePath(book.name).stem, demand.cells(0, start, 1, length), findings=search.findings)
     check_scale(demand.label, search.findings)
+    _check_one_item(demand, start, length)
     if periods := _periods_of(demand):
         inputs.periods = demand.cells(periods[0], start, 1, length)
     inputs.prices = search.prices(demand)

@@ -149,8 +149,14 @@ class _Reader:
         self.period_unit = line.unit
         dated = [(n, head) for n, head in zip(line.numbers, heads, strict=True) if n is not None]
         late = next((head for (before, _), (after, head) in pairwise(dated) if after < before), None)
-        if late and line.kind in ("day", "week", "month", "quarter"):
+        if line.kind not in ("day", "week", "month", "quarter"):
+            return
+        if late:
             self.findings.refuse(late, "the period", "It is earlier than the one before it. Sort the periods by time.")
+        elif twin := next((head for (before, _), (after, head) in pairwise(dated) if after == before), None):
+            self.findings.warn(twin, "this period comes twice. Each cell was planned as a period of its own.")
+        elif len(dated) == len(heads) and (warning := line.skip_warning()):
+            self.findings.warn(heads[0], warning)
 
     def option_rows(self) -> dict[str, Row]:
         rows = {

@@ -1,6 +1,6 @@
 """Reads one item from a workbook, and checks what lies around its ranges."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from dls.cells import LAST_COLUMN, LAST_ROW, Area, Book
@@ -12,10 +12,12 @@ from dls.reading.names import has_names, named_inputs
 from dls.reading.numbers import is_number
 from dls.reading.search import labelled_inputs
 from dls.reading.single import Defaults, read_inputs
-from dls.reading.source import sheet_cells, shown
+from dls.reading.source import Cell, Cells, sheet_cells, shown
 
 # How far past its filled cells a long range is watched for changes.
 _WATCHED_BEYOND = 200
+# A range that is found by its label ends at a blank, though its author may have meant it to go on.
+_GAP_SEARCHED = 12
 
 
 def read_item(book: Book, defaults: Defaults, skipped: list[str], active_sheet: str | None = None) -> Item:
@@ -26,7 +28,7 @@ def read_item(book: Book, defaults: Defaults, skipped: list[str], active_sheet: 
     if not is_named:
         used = ", ".join(f"{title} {area}" for title, area in areas.items())
         item.notes.append(f"The workbook has no name Demand, so these cells were found by their labels: {used}.")
-    item.warnings += _just_outside(book, areas, item.runs_down)
+    item.warnings += _just_outside(book, areas, item.runs_down, 0 if is_named else _GAP_SEARCHED)
 
     areas.pop("Orders", None)
     if orders := item.orders_area:
@@ -48,29 +50,41 @@ def read_item(book: Book, defaults: Defaults, skipped: list[str], active_sheet: 
     return item
 
 
-def _just_outside(book: Book, areas: dict[str, Area], runs_down: bool) -> Iterator[str]:
-    """Warnings of numbers typed past the end of a range, which would otherwise vanish."""
+def _just_outside(book: Book, areas: dict[str, Area], runs_down: bool, gap: int) -> Iterator[str]:
+    """Warnings of numbers typed past the end of a range, which would otherwise vanish.
+
+    The demand and the price list are followed over `gap` more blank cells, as far as the next that is filled."""
     for title, area in areas.items():
         if title in ("Periods", "Orders", "ItemName"):
             continue
         is_table = area.rows > 1 and area.columns > 1
         goes_down = area.rows > 1 or (area.columns == 1 and runs_down)
+        reach = (1 if is_table else 2) + gap * (title in ("Demand", "Price breaks"))
         strips = []
-        if (is_table or goes_down or title in ("PriceBreaks", "Options")) and area.last_row + 2 <= LAST_ROW:
-            strips.append(Area(area.sheet, area.last_row + 1, area.column, 1 if is_table else 2, min(area.columns, 2)))
-        if (is_table or not goes_down) and area.last_column + 2 <= LAST_COLUMN:
-            strips.append(Area(area.sheet, area.row, area.last_column + 1, area.rows, 1 if is_table else 2))
-        for strip in strips:
-            cells = sheet_cells(book, strip)
-            for cell in (cell for down in range(cells.height) for cell in cells.line(down)):
-                spot = Area(area.sheet, cell.row, cell.column)
-                is_elsewhere = any(other.overlaps(spot) for other in areas.values())
-                if (is_number(cell.value) or is_band(cell.value)) and not is_elsewhere and not _is_total(book, spot):
-                    yield (
-                        f"{spot}: {shown(cell.value)} is just outside {title} ({area}) and was not used."
-                        " If it belongs there, extend the range."
-                    )
-                    break
+        if (is_table or goes_down or title in ("PriceBreaks", "Options")) and area.last_row + reach <= LAST_ROW:
+            below = Area(area.sheet, area.last_row + 1, area.column, reach, min(area.columns, 2))
+            strips.append(sheet_cells(book, below))
+        if (is_table or not goes_down) and area.last_column + reach <= LAST_COLUMN:
+            beside = Area(area.sheet, area.row, area.last_column + 1, area.rows, 1 if is_table else reach)
+            strips.append(sheet_cells(book, beside).turned())
+        for cell in filter(None, (_first_figure(book, strip, areas.values()) for strip in strips)):
+            yield (
+                f"{cell.where}: {shown(cell.value)} is just outside {title} ({area}) and was not used."
+                " If it belongs there, extend the range."
+            )
+
+
+def _first_figure(book: Book, strip: Cells, used: Collection[Area]) -> Cell | None:
+    """The strip's rows lead away from a range. The first that is filled decides."""
+    for down in range(strip.height):
+        for cell in strip.line(down):
+            spot = Area(strip.source.name, cell.row, cell.column)
+            is_used = any(area.overlaps(spot) for area in used)
+            if (is_number(cell.value) or is_band(cell.value)) and not is_used and not _is_total(book, spot):
+                return cell
+        if any(cell.value is not None for cell in strip.line(down)):
+            break
+    return None
 
 
 def _is_total(book: Book, spot: Area) -> bool:

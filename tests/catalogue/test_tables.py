@@ -221,6 +221,8 @@ def test_one_bad_item_never_stops_the_rest(plan, files, bad, words):
         ({"items": ITEMS.replace("A,10", "A,1,000")}, "line 2, column D: this line has more fields"),
         ({"demand": "item,year,period,qty\nA,2026,4,1\n00123,2027,1,5"}, "order of these periods is in doubt"),
         ({"demand": "item,FY,month,qty\nA,2026,Jun,1\n00123,2027,Jul,5"}, "order of these periods is in doubt"),
+        ({"demand": "item,demand,order cost\nA,50,1\n00123,40,2"}, "the table has no periods"),
+        ({"prices": "supplier,qty,price\nX,1,10\nY,100,9"}, 'line 3, column A: the supplier is "Y"'),
         ({"items": None}, "--order-cost"),
         ({"items": "A,10,1\n00123,10,1"}, "needs a header"),
         ({"items": "item,order cost,holding cost,lead time (days)\nA,10,1,30\n00123,10,1,0"}, "a period is a month"),
@@ -264,11 +266,12 @@ def test_two_price_lists_of_an_item_are_not_merged(plan, title):
         ({"prices": "item,price,currency\nA,10,USD\n00123,2,JPY"}, "several currencies"),
         ({"prices": "item,qty,price,UOM\nA,0,10,per 100\n00123,0,2,each"}, "head this column Per"),
         ({"prices": PRICES.replace("unit_price", "price (cents)")}, "taken as typed"),
+        ({"prices": "10,1\n9,100\n8,200"}, "If the prices come first"),
         ({"prices": "Qty (000s),Price\n0,10\n1,9"}, "taken as typed"),
         ({"demand": long(1, 2, 3, 4, header="Item,Week,Demand (in thousands)")}, "taken as typed"),
     ],
 )
-def test_units_that_are_not_applied_get_a_warning(plan, files, words):
+def test_doubts_that_get_a_warning(plan, files, words):
     run = plan(**files)
     assert run.status == 0
     assert words in run.err

@@ -262,3 +262,39 @@ def test_files_that_are_no_workbook(cli, tmp_path, monkeypatch):
     assert "limit of 100 cells" in cli("plan", tmp_path / "good.xlsx").err
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 50_000)
     assert "unpacks to more than the limit" in cli("plan", tmp_path / "good.xlsx").err
+
+
+def labelled(cli, tmp_path, rows):
+    path = own_workbook(tmp_path / "in.xlsx", {"S": rows})
+    return cli("plan", path, "--order-cost", 10, "--holding-cost", 1, "--json")
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([["Demand", 50, 40, None, None, None, 120]], "S!G1: 120 is just outside Demand"),
+        ([["Demand", 50], [], ["Qty", "Price"], [0, 10], [100, 9], [], [200, 8]], "S!A7: 200 is just outside Price"),
+        ([["Month", "Demand"], ["2027-01", 5], ["2027-02", 4], ["2027-06", 1]], "the periods skip 2027-03"),
+        ([["Month", "Demand"], ["2027-01", 5], ["2027-01", 4], ["2027-02", 1]], "S!A3: this period comes twice"),
+    ],
+)
+def test_holes_and_repeats_get_a_warning(cli, tmp_path, rows, words):
+    assert any(words in warning for warning in labelled(cli, tmp_path, rows).item["warnings"])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Item", "Demand"], ["A", 50], ["B", 40]],
+        [["Month", "Demand", "SKU"], ["2027-01", 50, "A"], ["2027-02", 40, "B"]],
+    ],
+)
+def test_several_items_are_not_one_items_periods(cli, tmp_path, rows):
+    run = labelled(cli, tmp_path, rows)
+    assert run.status == 2
+    assert "several items" in run.err
+
+
+def test_a_stock_row_or_one_code_beside_the_demand_is_no_catalogue(cli, tmp_path):
+    rows = [["Item", "A", "A"], ["Demand", 50, 40], ["Stock", 7, 3]]
+    assert labelled(cli, tmp_path, rows).item["orders"] == [50, 40]
