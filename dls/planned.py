@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from dls.errors import CellError, DLSError, InfeasibleError
+from dls.explain.advice import is_cheaper
 from dls.item import Item
 from dls.plan import Plan
 from dls.reading.single import in_sheet_words, shortage_warning
@@ -35,7 +36,7 @@ def plan_item(item: Item) -> Planned:
         except InfeasibleError as error:
             warnings.append(f"Your own orders were not compared. {in_sheet_words(str(error))}")
         else:
-            if current.total_cost < plan.total_cost * (1 - 1e-11):
+            if is_cheaper(current.total_cost, plan.total_cost):
                 warnings.append(
                     "Your own orders cost less because they leave more stock at the end or use finer quantities."
                     " Set Allow leftover to yes to weigh such plans too."

@@ -12,6 +12,11 @@ from dls.reading.numbers import cure_for
 from dls.reading.source import Findings, shown
 
 
+def loose_code(code: str) -> str:
+    """What two spellings of an item share, for suggesting the other one."""
+    return code.casefold().lstrip("0")
+
+
 @dataclass
 class Register:
     """The items in order of first mention, with their findings. `general` holds those of no single item."""
@@ -61,9 +66,9 @@ class Register:
 
     def _report_strangers(self, table: Table, column: int, rows: Indices, known: int) -> None:
         strangers, first = np.unique(rows[rows >= known], return_index=True)
-        alike = {code.casefold().lstrip("0"): code for code in self.codes[:known]} if len(strangers) else {}
+        alike = {loose_code(code): code for code in self.codes[:known]} if len(strangers) else {}
         for item, row in zip(strangers.tolist(), np.flatnonzero(rows >= known)[first].tolist(), strict=True):
-            twin = alike.get(self.codes[item].casefold().lstrip("0"))
+            twin = alike.get(loose_code(self.codes[item]))
             cure = f'Is it "{twin}" there?' if twin else "Add it there, or remove it here."
             self.findings[item].faults.append(
                 table.cell(row, column).fault(f"the item is missing from the demand. {cure}")

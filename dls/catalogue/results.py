@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dls.catalogue.catalogue import Catalogue
+from dls.catalogue.register import loose_code
 from dls.errors import CellError, DLSError, Fault, InputError
 from dls.plan import Plan
 from dls.problem import ROW_NAMES, Floats
@@ -159,7 +160,5 @@ def index_of(catalogue: Catalogue, code: str) -> int:
     try:
         return catalogue.register.codes.index(code.strip())
     except ValueError:
-        alike = [
-            each for each in catalogue.register.codes if each.casefold().lstrip("0") == code.casefold().lstrip("0")
-        ]
+        alike = [each for each in catalogue.register.codes if loose_code(each) == loose_code(code)]
         raise InputError(f'There is no item "{code}".' + (f' Did you mean "{alike[0]}"?' if alike else "")) from None

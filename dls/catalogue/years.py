@@ -9,7 +9,7 @@ from dls import wording
 from dls.catalogue.table import Table, objects
 from dls.cells import Value
 from dls.reading import labels
-from dls.reading.periods import moment
+from dls.reading.periods import DATED, moment
 
 _SPELLINGS = {"month": "{}-{:02}", "week": "{}-W{:02}", "quarter": "{}-Q{}"}
 _UNITS = {"month": "month", "monat": "month", "week": "week", "wk": "week", "woche": "week", "quarter": "quarter"}
@@ -34,7 +34,7 @@ def with_years_joined(table: Table) -> Table:
         if labels.is_total(year):
             return year
         found = moment(period) or moment(period, day_first=True)
-        is_dated = found is not None and found.kind in ("day", *_SPELLINGS)
+        is_dated = found is not None and found.kind in DATED
         if not has_several or is_dated or period is None or labels.is_total(period):
             return period
         if found is None:

@@ -35,6 +35,8 @@ _FILLER = re.compile(
     r"|fy|demand|forecast|qty)(?![a-z])"
 )
 _EPOCH = date(1899, 12, 30)
+# The kinds whose labels carry their year.
+DATED = ("day", "week", "month", "quarter")
 # How many of a kind make a year, where its labels carry no year and so come round again.
 _CYCLES = {"month name": 12, "week number": 52, "quarter number": 4}
 
@@ -188,7 +190,7 @@ class Timeline:
         """For labels that set the horizon. Days may skip, as working days do."""
         known = sorted({number for number in self.numbers if number is not None})
         skipped = next((before + 1 for before, after in pairwise(known) if after > before + 1), None)
-        if skipped is None or self.kind not in ("day", "week", "month", "quarter") or self.unit == "day":
+        if skipped is None or self.kind not in DATED or self.unit == "day":
             return None
         return f"the periods skip {wording.label(self.label(skipped))}, and so does the plan."
 

@@ -16,7 +16,7 @@ from dls.reading import labels
 from dls.reading.label_units import check_option_unit, check_scale
 from dls.reading.ladder import Ladder
 from dls.reading.numbers import Numbers, cure_for, decimal_mark, is_note, is_number, is_words
-from dls.reading.periods import PeriodDoubt, as_label, timeline
+from dls.reading.periods import DATED, PeriodDoubt, as_label, timeline
 from dls.reading.price_list import read_price_list
 from dls.reading.source import Cell, Cells, Findings
 from dls.reading.values import Row, read_option, read_quantities
@@ -149,7 +149,7 @@ class _Reader:
         self.period_unit = line.unit
         dated = [(n, head) for n, head in zip(line.numbers, heads, strict=True) if n is not None]
         late = next((head for (before, _), (after, head) in pairwise(dated) if after < before), None)
-        if line.kind not in ("day", "week", "month", "quarter"):
+        if line.kind not in DATED:
             return
         if late:
             self.findings.refuse(late, "the period", "It is earlier than the one before it. Sort the periods by time.")

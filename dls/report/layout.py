@@ -89,7 +89,6 @@ class Chart:
     width: int
     height: int
     inset: int = 0
-    most_labels: int = 9
     x_format: str = "General"
     y_format: str = "General"
 

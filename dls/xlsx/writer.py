@@ -17,6 +17,7 @@ from dls.report.layout import Block, Chart, Content, Formula, Report, Sheet, Sty
 
 Tick = Callable[[str, int], None]
 _DIGIT_PIXELS = 7
+_MOST_LABELS = 9
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
@@ -122,7 +123,7 @@ class _Writer:
         small, rule = {"size": 9, "color": theme.GREY}, {"color": theme.RULE}
         first.set_title(text(chart.title, 11))
         first.set_legend({"position": "bottom", "font": small} if len(chart.series) > 1 else {"none": True})
-        spacing = -(-chart.categories.rows // chart.most_labels)
+        spacing = -(-chart.categories.rows // _MOST_LABELS)
         # LibreOffice ignores the spacing. It breaks level labels into pieces to fit, but thins out slanted ones.
         longest = max(len(wording.label(label)) for label in sheet.column_values(chart.categories))
         is_crowded = longest * _DIGIT_PIXELS * chart.categories.rows > chart.width
