@@ -75,6 +75,9 @@ def long(*periods, header="SKU,Week,Qty"):
         long(1, 2, 3, 4) + "\nA Total,,340\n00123 Total,,20\nGrand Total,,360",
         long("2026,11", "2026,12", "2027,1", "2027,2", header="Item,Year,Month,Qty"),
         long("52,2026", "53,2026", "1,2027", "2,2027", header="Item,Week,Year,Qty"),
+        long("2026,Dec 21", "2026,Dec 28", "2027,Jan 4", "2027,Jan 11", header="Item,Year,Week,Qty"),
+        long("2026,30 Dec", "2026,31 Dec", "2027,1 Jan", "2027,2 Jan", header="Item,Year,Date,Qty"),
+        long("2026,Nov-26", "2026,Dec-26", "2027,Jan-27", "2027,Feb-27", header="Item,Year,Month,Qty"),
         long("2026,Q3", "2026,Q4", "2027,Q1", "2027,Q2", header="Item,Year,Period,Qty"),
         long("2027,Nov", "2027,Dec", "2027,Jan", "2027,Feb", header="Item,Fiscal year,Month,Qty"),
         long("2026,2026-11", "2026,2026-12", "2027,2027-01", "2027,2027-02", header="Item,Year,Month,Qty"),
@@ -220,6 +223,7 @@ def test_one_bad_item_never_stops_the_rest(plan, files, bad, words):
         ({"prices": PRICES.replace("2.5", "2,5")}, "line 5, column D: this line has more fields"),
         ({"items": ITEMS.replace("A,10", "A,1,000")}, "line 2, column D: this line has more fields"),
         ({"demand": "item,year,period,qty\nA,2026,4,1\n00123,2027,1,5"}, "order of these periods is in doubt"),
+        ({"demand": "item,FY,week,qty\nA,2026,Jun 1,1\n00123,2027,Jul 6,5"}, "order of these periods is in doubt"),
         ({"demand": "item,FY,month,qty\nA,2026,Jun,1\n00123,2027,Jul,5"}, "order of these periods is in doubt"),
         ({"demand": "item,demand,order cost\nA,50,1\n00123,40,2"}, "the table has no periods"),
         ({"prices": "supplier,qty,price\nX,1,10\nY,100,9"}, 'line 3, column A: the supplier is "Y"'),
@@ -245,6 +249,13 @@ def test_the_same_month_of_two_years_is_two_periods(plan):
     demand = "year,month,demand\n2026,12,5\n2027,1,6\n2027,12,7"
     run = plan("--order-cost", 1, "--holding-cost", 1, demand=demand, items=None, prices=None)
     assert run.item["orders"] == [5, 6, *[0] * 10, 7]
+
+
+def test_a_day_of_the_month_is_no_week_number(plan):
+    demand = "year,week,demand\n2026,Jan 5,5\n2027,Jan 4,6"
+    run = plan("--order-cost", 1, "--holding-cost", 1, demand=demand, items=None, prices=None)
+    assert run.item["orders"] == [5, *[0] * 51, 6]
+    assert "first 2026-01-12" in run.err
 
 
 def test_a_long_tables_other_column_gets_a_warning(plan):
