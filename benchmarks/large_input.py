@@ -10,7 +10,7 @@ import xlsxwriter
 
 from benchmarks.reference import HOLDING_COST, ORDER_COST, PRICES, demands
 from benchmarks.timing import Process, Row, duration, figure, megabytes, python, succeeded
-from dls import limits
+from dls.model import limits
 
 _MEMORY, _SECONDS = 4 * 10**9, 20
 _COSTS = ("--order-cost", str(ORDER_COST), "--holding-cost", str(HOLDING_COST))

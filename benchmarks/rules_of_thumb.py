@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks.timing import Row
 from dls.explain.rules_of_thumb import TITLES, extra_cost
+from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.planning import Request, plan_book
-from dls.report.portfolio_template import portfolio_report
 from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes
 

@@ -6,26 +6,26 @@ The names in `__all__` are the public interface. Every submodule is internal and
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dls.errors import InfeasibleError, InputError
+from dls.model.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from dls.api import plan_cost, solve
-    from dls.catalogue.frames import solve_items
     from dls.explain.recursion import recurse
     from dls.explain.rules_of_thumb import compare
-    from dls.plan import Plan
+    from dls.frames import solve_items
+    from dls.model.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = ["InfeasibleError", "InputError", "Plan", "compare", "plan_cost", "recurse", "solve", "solve_items"]
 
 # Loaded on first use, so that `dls --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
-    "Plan": "dls.plan",
+    "Plan": "dls.model.plan",
     "compare": "dls.explain.rules_of_thumb",
     "plan_cost": "dls.api",
     "recurse": "dls.explain.recursion",
     "solve": "dls.api",
-    "solve_items": "dls.catalogue.frames",
+    "solve_items": "dls.frames",
 }
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dls.plan import Plan
-from dls.problem import make_problem
+from dls.model.plan import Plan
+from dls.model.problem import make_problem
 from dls.solver.audit import price_orders
-from dls.solver.single import solve_problem
+from dls.solver.solve import solve_problem
 
 PerPeriod = float | Iterable[float]
 Limit = float | None | Iterable[float | None]

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from dls.errors import FileError
+from dls.model.errors import FileError
 
 
 def check_writable(path: Path) -> None:

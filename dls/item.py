@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from dls.cells import Area, Grid
-from dls.errors import DLSError, Fault
-from dls.problem import Problem
+from dls.model.errors import DLSError, Fault
+from dls.model.problem import Problem
+from dls.workbook.cells import Area, Grid
 
 
 def _nowhere(error: DLSError) -> Fault:

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from dls.errors import CellError, DLSError, InfeasibleError
 from dls.explain.advice import is_cheaper
+from dls.inputs.layouts.one_item.ranges import in_sheet_words, shortage_warning
 from dls.item import Item
-from dls.plan import Plan
-from dls.reading.single import in_sheet_words, shortage_warning
+from dls.model.errors import CellError, DLSError, InfeasibleError
+from dls.model.plan import Plan
 from dls.solver.audit import price_orders
-from dls.solver.single import solve_problem
+from dls.solver.solve import solve_problem
 
 
 @dataclass(frozen=True)

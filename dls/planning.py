@@ -6,27 +6,27 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dls.cells import Area, Book, whole_sheet
-from dls.errors import CellError, FileError, InputError
 from dls.explain.explanation import Explanation, explain
+from dls.inputs.layouts.one_item.by_name import has_names
+from dls.inputs.layouts.one_item.ranges import Defaults
+from dls.inputs.layouts.one_item.sheet import read_item
+from dls.inputs.sources.located import Cells, sheet_cells
+from dls.inputs.values import labels
 from dls.item import Item
+from dls.model.errors import CellError, FileError, InputError
+from dls.outputs.sheets.catalogue import ITEM_COLUMNS, catalogue_sheets
+from dls.outputs.sheets.page import Page
+from dls.outputs.sheets.policy import policy_sheet
+from dls.outputs.sheets.recursion import recursion_sheet
+from dls.outputs.sheets.template import plan_report, watched_inputs
 from dls.planned import Planned, plan_item
-from dls.reading import labels
-from dls.reading.names import has_names
-from dls.reading.single import Defaults
-from dls.reading.source import Cells, sheet_cells
-from dls.reading.workbook import read_item
-from dls.report import stamp, theme
-from dls.report.catalogue import ITEM_COLUMNS, catalogue_sheets
-from dls.report.layout import Patch, Report, Sheet
-from dls.report.page import Page
-from dls.report.policy import policy_sheet
-from dls.report.recursion import recursion_sheet
-from dls.report.template import plan_report, watched_inputs
+from dls.workbook import stamp, theme
+from dls.workbook.cells import Area, Book, whole_sheet
+from dls.workbook.layout import Patch, Report, Sheet
 
 if TYPE_CHECKING:
-    from dls.catalogue.catalogue import Catalogue
-    from dls.catalogue.results import CataloguePlan
+    from dls.inputs.assemble import Catalogue
+    from dls.outputs.frames import CataloguePlan
 
 _TABLE_SHEETS = {
     "demand": ("demand", "forecast"),
@@ -150,7 +150,7 @@ def _one_item(book: Book, item: Item, request: Request) -> Outcome:
 
 
 def plan_csv(demand: Path, items: Path | None, prices: Path | None, encoding: str | None, request: Request) -> Outcome:
-    from dls.reading.csv_file import read_csv
+    from dls.inputs.sources.csv_file import read_csv
 
     warnings: list[str] = []
     others = [read_csv(path, encoding, warnings) if path else None for path in (items, prices)]
@@ -161,8 +161,8 @@ def _plan_tables(
     book: Book | None, demand: Cells, items: Cells | None, prices: Cells | None, request: Request, warnings: list[str]
 ) -> Outcome:
     # These load pandas, which planning one item's workbook never needs.
-    from dls.catalogue.catalogue import read_catalogue
-    from dls.catalogue.results import CataloguePlan, index_of, solve_catalogue
+    from dls.inputs.assemble import read_catalogue
+    from dls.outputs.frames import CataloguePlan, index_of, solve_catalogue
 
     catalogue = read_catalogue(demand, items, prices, request.defaults)
     general = catalogue.register.general.warnings

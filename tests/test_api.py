@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import dls
-from dls import limits
-from dls.options import RULES
+from dls.model import limits
+from dls.model.options import RULES
 from tests.support.brute_force import PAPER
 
 

@@ -7,10 +7,10 @@ import pytest
 
 import dls
 import dls_udfs
-from dls import limits
-from dls.options import OPTIONS
-from dls.reading.bands import read_band
-from dls.reading.numbers import Numbers
+from dls.inputs.values.bands import read_band
+from dls.inputs.values.numbers import Numbers
+from dls.model import limits
+from dls.model.options import OPTIONS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dls.report.stamp import FORMAT
+from dls.workbook.stamp import FORMAT
 from tests.support.package_check import assert_sound
 from tests.support.workbooks import beside, values
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dls.options import OPTIONS
+from dls.model.options import OPTIONS
 from dls.xlsx.writer import workbook_bytes
 from tests.support.package_check import assert_sound, parts
 from tests.support.workbooks import cells

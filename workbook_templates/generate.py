@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from dls.report.portfolio_template import portfolio_report
-from dls.report.template import template_report
+from dls.outputs.sheets.catalogue_template import portfolio_report
+from dls.outputs.sheets.template import template_report
 from dls.xlsx.writer import workbook_bytes
 from dls_udfs.examples import formulas_report
 

@@ -8,8 +8,8 @@ import subprocess
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from dls.errors import FileError
 from dls.files import replacing
+from dls.model.errors import FileError
 from dls_addin.build import source
 from dls_addin.signatures import signatures
 

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from dls.cli import tolerate_any_console
-from dls.errors import DLSError, FileError
+from dls.cli.arguments import tolerate_any_console
 from dls.files import replacing
+from dls.model.errors import DLSError, FileError
 from dls_addin.doctor import checks
 from dls_addin.places import Places, places_for
 from dls_addin.record import Record
@@ -19,7 +19,7 @@ def _compile_kernel() -> None:
 
     import dls
     from dls.explain.explanation import explain
-    from dls.problem import make_problem
+    from dls.model.problem import make_problem
 
     print("Compiling the solver, which takes up to a minute the first time...", flush=True)
     explain(make_problem([5, 5], 1, 1, 1), dls.solve([5, 5], 1, 1, 1))

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from dls.cells import Area, quoted_sheet
-from dls.report.layout import Chart, Content, Formula, Report, Sheet, Style, as_serial
+from dls.workbook.cells import Area, quoted_sheet
+from dls.workbook.layout import Chart, Content, Formula, Report, Sheet, Style, as_serial
 from dls_addin import native
 from dls_udfs.live_book import LiveBook
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import xlwings as xw
 
-from dls.cells import Area
-from dls.errors import CellError, DLSError
 from dls.files import replacing
+from dls.model.errors import CellError, DLSError
+from dls.outputs.sheets.catalogue import SHEETS, totals_sentence
+from dls.outputs.sheets.catalogue_template import portfolio_report
+from dls.outputs.sheets.template import template_report
 from dls.planning import Request, plan_book
-from dls.report.catalogue import SHEETS, totals_sentence
-from dls.report.layout import Report
-from dls.report.portfolio_template import portfolio_report
-from dls.report.template import template_report
+from dls.workbook.cells import Area
+from dls.workbook.layout import Report
 from dls.xlsx.writer import workbook_bytes
 from dls_addin import native
 from dls_addin.live_writer import LiveWriter

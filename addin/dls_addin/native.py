@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from dls.report.layout import Sheet
+from dls.workbook.layout import Sheet
 from dls_udfs.live_book import is_mac
 
 _LANDSCAPE = 2

@@ -4,8 +4,8 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from dls.errors import FileError
 from dls.files import replacing
+from dls.model.errors import FileError
 
 
 class Record:

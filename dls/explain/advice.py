@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dls.errors import InfeasibleError
-from dls.options import ALL_UNITS
-from dls.plan import Plan
-from dls.problem import Problem
+from dls.model.errors import InfeasibleError
+from dls.model.options import ALL_UNITS
+from dls.model.plan import Plan
+from dls.model.problem import Problem
 from dls.solver.audit import price_orders
-from dls.solver.single import Budget, solve_problem
+from dls.solver.solve import Budget, solve_problem
 
 DEMAND_SWING = 0.1
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from dls.errors import InputError, LimitError
 from dls.explain import advice
 from dls.explain.reasons import Order, orders_of
 from dls.explain.recursion import Recursion, recurse_problem
 from dls.explain.rules_of_thumb import compare_problem
-from dls.plan import Plan
-from dls.problem import Problem
+from dls.model.errors import InputError, LimitError
+from dls.model.plan import Plan
+from dls.model.problem import Problem
 from dls.solver.horizons import Horizons, horizons
-from dls.solver.single import Budget
+from dls.solver.solve import Budget
 
 Result = TypeVar("Result")
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dls import wording
-from dls.checks import NOISE, RELATIVE_NOISE
-from dls.options import ALL_UNITS
-from dls.plan import Plan
-from dls.problem import Floats, Problem
+from dls.model.checks import NOISE, RELATIVE_NOISE
+from dls.model.options import ALL_UNITS
+from dls.model.plan import Plan
+from dls.model.problem import Floats, Problem
 from dls.solver.normalise import NEED, normal_form
 from dls.solver.units import FINEST, settings_of
 from dls.wording import price, quantity

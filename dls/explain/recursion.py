@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from dls import limits, wording
-from dls.errors import InputError, LimitError
-from dls.options import ALL_UNITS, OPTIONS
-from dls.problem import Floats, Problem, make_problem
+from dls import wording
+from dls.model import limits
+from dls.model.errors import InputError, LimitError
+from dls.model.options import ALL_UNITS, OPTIONS
+from dls.model.problem import Floats, Problem, make_problem
 from dls.solver.normalise import LEAST, OWNED, normal_form
 from dls.solver.pieces import TIE
 from dls.solver.units import FINEST, in_units, settings_of

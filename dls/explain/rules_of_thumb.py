@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from dls.checks import NOISE
-from dls.errors import LimitError
-from dls.plan import Plan
-from dls.problem import Problem, make_problem
+from dls.model.checks import NOISE
+from dls.model.errors import LimitError
+from dls.model.plan import Plan
+from dls.model.problem import Problem, make_problem
 from dls.solver.audit import price_orders
 from dls.solver.fitting import Fitter
-from dls.solver.single import Budget, solve_problem
+from dls.solver.solve import Budget, solve_problem
 
 TITLES = {
     "lot-for-lot": "Lot-for-lot",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dls.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats
+from dls.model.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats
 from dls.solver.jit import leaf
 from dls.solver.units import FINEST, HOLDING_RATE, IS_INCREMENTAL, LEAD_TIME, OPENING_STOCK, add, in_units, slack
 

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from dls import checks, wording
-from dls.errors import InfeasibleError, InputError
-from dls.options import Kind
-from dls.plan import Plan
-from dls.problem import Floats, Problem
+from dls import wording
+from dls.model import checks
+from dls.model.errors import InfeasibleError, InputError
+from dls.model.options import Kind
+from dls.model.plan import Plan
+from dls.model.problem import Floats, Problem
 from dls.solver.account import CLOSING_STOCK, LEDGER, ORDERS, SHORTAGES, account
 from dls.solver.jit import entry
 from dls.solver.normalise import OWNED, ROOM, normal_form
-from dls.solver.single import plan_from
+from dls.solver.solve import plan_from
 from dls.solver.units import FINEST, settings_of, widened
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dls import limits
-from dls.checks import NOISE, RELATIVE_NOISE
-from dls.problem import DEMAND, MAX_STOCK, ORDER_COST, PRICES, RECEIPTS, SAFETY_STOCK, Floats
+from dls.model import limits
+from dls.model.checks import NOISE, RELATIVE_NOISE
+from dls.model.problem import DEMAND, MAX_STOCK, ORDER_COST, PRICES, RECEIPTS, SAFETY_STOCK, Floats
 from dls.solver.account import GOODS, LEDGER, ORDERS, SHORTAGES, account_deliveries
 from dls.solver.fitting import fit_lot_for_lot
 from dls.solver.jit import entry, leaf

@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dls import limits
-from dls.plan import Plan
-from dls.problem import Floats, Problem
+from dls.model import limits
+from dls.model.plan import Plan
+from dls.model.problem import Floats, Problem
 from dls.solver.jit import inner, leaf
 from dls.solver.kernel import SOLVED, Ints, all_horizons, forward
 from dls.solver.normalise import BOUNDS, HIGH, LARGEST, LEAST, LOW, MOST, NEED, OFFERS, SMALLEST, normal_form

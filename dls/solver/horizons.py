@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dls import limits
-from dls.problem import Floats, Problem
+from dls.model import limits
+from dls.model.problem import Floats, Problem
 from dls.solver.jit import entry
 from dls.solver.kernel import SOLVED, TOO_MANY_STEPS, Ints, all_horizons, end_of, first_window, step_back
 from dls.solver.normalise import normal_form
 from dls.solver.pieces import FIRST, VALUE
-from dls.solver.single import refusal
+from dls.solver.solve import refusal
 from dls.solver.units import settings_of
 
 

@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _source_digest() -> str:
     folder = Path(__file__).parent
-    shared = [folder.parent / name for name in ("checks.py", "limits.py", "problem.py")]
+    shared = [folder.parent / "model" / name for name in ("checks.py", "limits.py", "problem.py")]
     files = [path for path in (*sorted(folder.glob("*.py")), *shared) if path.exists()]
     return f"{zlib.crc32(b''.join(path.read_bytes() for path in files)):08x}"
 

@@ -11,8 +11,8 @@ If it does leave, the window is widened.
 import numpy as np
 from numpy.typing import NDArray
 
-from dls import limits
-from dls.problem import Floats
+from dls.model import limits
+from dls.model.problem import Floats
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.normalise import COST, HIGH, HOLDING, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
 from dls.solver.pieces import (

@@ -5,8 +5,18 @@ A step is the order multiple, or else one unit (see `units`). A new purchasing r
 
 import numpy as np
 
-from dls import limits
-from dls.problem import DEMAND, HOLDING_COST, MAX_ORDER, MAX_STOCK, ORDER_COST, PRICES, RECEIPTS, SAFETY_STOCK, Floats
+from dls.model import limits
+from dls.model.problem import (
+    DEMAND,
+    HOLDING_COST,
+    MAX_ORDER,
+    MAX_STOCK,
+    ORDER_COST,
+    PRICES,
+    RECEIPTS,
+    SAFETY_STOCK,
+    Floats,
+)
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.units import (
     FINEST,

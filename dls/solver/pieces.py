@@ -10,7 +10,7 @@ evaluating one cancels no digits, and a relative tolerance is sound however larg
 
 import numpy as np
 
-from dls.problem import Floats
+from dls.model.problem import Floats
 from dls.solver.jit import leaf
 
 FIRST, LAST, SLOPE, VALUE = range(4)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dls import limits
-from dls.checks import NOISE, RELATIVE_NOISE
-from dls.options import INCREMENTAL
-from dls.problem import DEMAND, MAX_ORDER, MAX_STOCK, RECEIPTS, SAFETY_STOCK, Floats, Problem
+from dls.model import limits
+from dls.model.checks import NOISE, RELATIVE_NOISE
+from dls.model.options import INCREMENTAL
+from dls.model.problem import DEMAND, MAX_ORDER, MAX_STOCK, RECEIPTS, SAFETY_STOCK, Floats, Problem
 from dls.solver.jit import leaf
 
 # The entries of `settings`: the options that do not vary by period. No order multiple is 0.

@@ -8,9 +8,9 @@ from pathlib import Path
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from dls import limits
-from dls.cells import LAST_COLUMN, LAST_ROW, Area, Grid, Name, Uncalculated, before_strays, parse_area
-from dls.errors import LimitError
+from dls.model import limits
+from dls.model.errors import LimitError
+from dls.workbook.cells import LAST_COLUMN, LAST_ROW, Area, Grid, Name, Uncalculated, before_strays, parse_area
 from dls.xlsx.markup import Document
 from dls.xlsx.package import Package, damage_reported
 from dls.xlsx.sheet_cells import TRUE, SheetCells, read_sheet, shared_strings, unescaped

@@ -9,8 +9,8 @@ import re
 from typing import BinaryIO
 from xml.sax.saxutils import escape
 
-from dls.errors import FileError
-from dls.report.layout import Report
+from dls.model.errors import FileError
+from dls.workbook.layout import Report
 from dls.xlsx.book import FileBook
 from dls.xlsx.markup import Document, Node, element
 from dls.xlsx.package import CONTENT_TYPES, SAVE_AS, Package, damage_reported, relationships_part

@@ -12,8 +12,8 @@ from typing import BinaryIO
 from urllib.parse import unquote
 from xml.parsers.expat import ExpatError
 
-from dls import limits
-from dls.errors import DLSError, FileError, LimitError
+from dls.model import limits
+from dls.model.errors import DLSError, FileError, LimitError
 from dls.xlsx.markup import Document, Node, as_utf8
 
 SAVE_AS = "Open it in Excel or LibreOffice and save it as an Excel Workbook (.xlsx)."

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from dls.cells import Area, column_letters, column_number, parse_area
-from dls.report.layout import Patch
+from dls.workbook.cells import Area, column_letters, column_number, parse_area
+from dls.workbook.layout import Patch
 from dls.xlsx.markup import Document, Node, element
 from dls.xlsx.sheet_cells import TRUE
 

@@ -7,9 +7,9 @@ from datetime import datetime
 
 from openpyxl.utils.datetime import from_excel
 
-from dls import limits
-from dls.cells import Area, ErrorValue, Uncalculated, Value, column_number, parse_area
-from dls.errors import LimitError
+from dls.model import limits
+from dls.model.errors import LimitError
+from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value, column_number, parse_area
 from dls.xlsx.markup import new_parser
 
 TRUE = ("1", "true")

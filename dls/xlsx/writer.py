@@ -11,9 +11,9 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from dls import wording
-from dls.cells import Area, quoted_sheet
-from dls.report import theme
-from dls.report.layout import Block, Chart, Content, Formula, Report, Sheet, Style, as_serial
+from dls.workbook import theme
+from dls.workbook.cells import Area, quoted_sheet
+from dls.workbook.layout import Block, Chart, Content, Formula, Report, Sheet, Style, as_serial
 
 Tick = Callable[[str, int], None]
 _DIGIT_PIXELS = 7

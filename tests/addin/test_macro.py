@@ -13,8 +13,8 @@ import pytest
 import xlwings as xw
 from openpyxl.utils.datetime import to_excel
 
-from dls.cells import Area, ErrorValue
-from dls.report.portfolio_template import portfolio_report
+from dls.outputs.sheets.catalogue_template import portfolio_report
+from dls.workbook.cells import Area, ErrorValue
 from dls.xlsx.writer import workbook_bytes
 from dls_addin import live_writer, macro, native
 from dls_udfs import live_book

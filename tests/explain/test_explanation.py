@@ -3,8 +3,8 @@ from hypothesis import given, settings
 
 from dls.explain import advice
 from dls.explain.explanation import explain
-from dls.problem import make_problem
-from dls.solver.single import Budget, solve_problem
+from dls.model.problem import make_problem
+from dls.solver.solve import Budget, solve_problem
 from tests.support.brute_force import PAPER, brute_force, cases
 
 

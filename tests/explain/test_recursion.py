@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import dls
-from dls.problem import make_problem
+from dls.model.problem import make_problem
 from dls.solver.horizons import horizons
 from tests.support.brute_force import PAPER, brute_force, cases, truncated
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dls
-from dls.problem import make_problem
+from dls.model.problem import make_problem
 from dls.solver import kernel
 from dls.solver.horizons import horizons
 from tests.support.brute_force import BY_PERIOD, brute_force, cases, truncated

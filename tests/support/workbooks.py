@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import openpyxl
 
 from dls.cli import main
-from dls.options import OPTIONS
-from dls.report.template import template_report
+from dls.model.options import OPTIONS
+from dls.outputs.sheets.template import template_report
 from dls.xlsx.writer import workbook_bytes
 
 

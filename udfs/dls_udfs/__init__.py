@@ -5,7 +5,7 @@ Each docstring is the function's text in Excel's function wizard.
 
 from typing import Any
 
-from dls.errors import DLSError
+from dls.model.errors import DLSError
 from dls_udfs import answers
 from dls_udfs.arguments import worksheet_function
 

@@ -4,13 +4,13 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from dls.errors import DLSError, InfeasibleError
 from dls.explain.reasons import orders_of
 from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
+from dls.inputs.layouts.one_item.ranges import Inputs, in_sheet_words, read_inputs
+from dls.inputs.values.options import Row
 from dls.item import Item
+from dls.model.errors import DLSError, InfeasibleError
 from dls.planned import Planned, plan_item
-from dls.reading.single import Inputs, in_sheet_words, read_inputs
-from dls.reading.values import Row
 from dls.solver.audit import price_orders
 from dls_udfs.arguments import Argument, argument_of
 

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import xlwings as xw
 from xlwings.conversion import Accessor, Pipeline
 
-from dls.cells import Area, Grid, trimmed
-from dls.reading.source import Cells, Source, sheet_cells, tidy
+from dls.inputs.sources.located import Cells, Source, sheet_cells, tidy
+from dls.workbook.cells import Area, Grid, trimmed
 from dls_udfs.live_book import LiveBook, area_of, cell_value
 
 Function = TypeVar("Function", bound=Callable[..., Any])

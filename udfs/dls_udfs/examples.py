@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import dls_udfs
-from dls.cells import Name
-from dls.report import theme
-from dls.report.layout import Block, Formula, Report, Sheet, Style
-from dls.report.stamp import format_stamp
+from dls.workbook import theme
+from dls.workbook.cells import Name
+from dls.workbook.layout import Block, Formula, Report, Sheet, Style
+from dls.workbook.stamp import format_stamp
 
 _SHEET = "Formulas"
 _INPUTS: dict[str, tuple[str, list[list[Any]]]] = {

@@ -6,9 +6,20 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from dls import limits
-from dls.cells import LAST_COLUMN, LAST_ROW, STRAY_GAP, Area, ErrorValue, Grid, Name, Value, before_strays, trimmed
-from dls.errors import LimitError
+from dls.model import limits
+from dls.model.errors import LimitError
+from dls.workbook.cells import (
+    LAST_COLUMN,
+    LAST_ROW,
+    STRAY_GAP,
+    Area,
+    ErrorValue,
+    Grid,
+    Name,
+    Value,
+    before_strays,
+    trimmed,
+)
 
 # Windows hands over an error cell as this number plus Excel's own code. xlwings knows only the oldest seven.
 _ERROR_BASE = -2146828288

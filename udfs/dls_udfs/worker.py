@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 import dls_udfs
-from dls.cells import Area, ErrorValue
+from dls.workbook.cells import Area, ErrorValue
 from dls_udfs.arguments import Argument
 
 

@@ -1,0 +1,1 @@
+"""Finds the tables among the cells, and the role of each column."""

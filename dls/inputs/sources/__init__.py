@@ -1,0 +1,1 @@
+"""Cells that know where they stand, from a workbook, a CSV file or a DataFrame."""

@@ -1,0 +1,241 @@
+"""One item's price tiers, from their cells to breaks and prices."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from dls import wording
+from dls.inputs.sources.located import Cell, Findings, Unreadable, shown
+from dls.inputs.values.bands import Band, is_open, just_above, last_digit, parts, read_band
+from dls.inputs.values.numbers import Numbers, is_dash, is_percent, is_real
+from dls.model import limits
+from dls.workbook.cells import Value
+
+_PER = re.compile(
+    r"(?:/|\bper\b|\bpro\b|\bje\b) ?(\d+(?:[.,'’ ]\d{3})*k?|hundred|thousand|dozen|(?-i:[CMK])|mille)\b"
+    r"(?: ?(?:units?|pcs?\.?|pieces?|kg))?",
+    re.IGNORECASE,
+)
+_PER_WORDS = {"hundred": 100, "c": 100, "thousand": 1000, "k": 1000, "mille": 1000, "dozen": 12}
+
+
+def price_unit(text: Value) -> float:
+    """How many units a price is for.
+
+    >>> price_unit("Price per 1,000"), price_unit("EUR/100"), price_unit("Unit price")
+    (1000.0, 100.0, 1.0)
+    """
+    match = _PER.search(text) if isinstance(text, str) else None
+    if not match:
+        return 1.0
+    said = match[1].lower()
+    if said == "m":
+        raise Unreadable('"M" could be a thousand or a metre. Say "per 1000" or "per unit".')
+    size = _PER_WORDS.get(said) or int(re.sub(r"\D", "", said)) * (1000 if said.endswith("k") else 1)
+    if not size:
+        raise Unreadable("A price cannot be per 0 units.")
+    return float(size)
+
+
+def bare_price(value: Value) -> Value:
+    """A price without its "per 100" or its "off"."""
+    if isinstance(value, str):
+        return re.sub(r"(?i)(?<=%) ?(off|discount)$", "", _PER.sub("", value)).strip()
+    return value
+
+
+@dataclass(frozen=True)
+class Tier:
+    """A tier's cells: its start or band, its end, its price in each period (or one), and a discount instead."""
+
+    start: Cell | None
+    end: Cell | None
+    prices: Sequence[Cell]
+    discount: Cell | None = None
+    per: float = 1.0
+
+    @property
+    def cell(self) -> Cell:
+        cell = self.start or self.end
+        return cell or self.prices[0]
+
+
+@dataclass
+class Ladder:
+    """In rising order. A tier's prices are one number, or one for each period."""
+
+    breaks: list[float] = field(default_factory=list)
+    prices: list[list[float]] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+
+    def pairs(self, periods: int) -> list[tuple[float, float | list[float]]]:
+        """As `dls.solve` takes them. The last price that is typed holds to the end."""
+        rows = (row + row[-1:] * (periods - len(row)) if len(row) > 1 else row[0] for row in self.prices)
+        return list(zip(self.breaks, rows, strict=True))
+
+
+class LadderReader:
+    """Reads the ladders of one price list, whose columns as a whole settle the decimal mark."""
+
+    def __init__(
+        self, quantities: Sequence[Value], prices: Sequence[Value], mark: str | None, discount_header: Value = None
+    ) -> None:
+        self.quantities = Numbers((part for value in quantities for part in parts(value)), mark, are_breaks=True)
+        self.prices = Numbers(map(bare_price, prices), mark)
+        self._discount_is_percent = bool(re.search(r"%|percent|pct", str(discount_header), re.IGNORECASE))
+
+    def read(self, tiers: Sequence[Tier], incremental: bool, findings: Findings) -> Ladder:
+        if len(tiers) > limits.TIERS:
+            message = f"there are {len(tiers):,} price tiers, past the limit of {limits.TIERS}."
+            findings.faults.append(tiers[limits.TIERS].cell.fault(message))
+            return Ladder()
+        faults_before = len(findings.faults)
+        banded = [(self._band(tier, findings), tier) for tier in tiers]
+        if len(findings.faults) == faults_before:
+            # A tier that gives only its end comes before one that starts there.
+            banded.sort(key=lambda pair: _place(pair[0]))
+            breaks = _breaks(banded, incremental, findings)
+        prices = self._prices([tier for _, tier in banded], findings)
+        if len(findings.faults) > faults_before:
+            return Ladder()
+
+        ladder = Ladder()
+        for start, row, (_, tier) in zip(breaks, prices, banded, strict=True):
+            if not ladder.breaks or start > ladder.breaks[-1] + 1e-9:
+                if ladder.prices and any(new > old for new, old in zip(row, ladder.prices[-1], strict=True)):
+                    findings.warn(tier.cell, rising_price(start))
+                ladder.breaks.append(start)
+                ladder.prices.append(row)
+                ladder.cells.append(tier.cell)
+            elif row != ladder.prices[-1]:
+                message = f"the break at {wording.quantity(start)} has another price in {ladder.cells[-1].where}."
+                findings.faults.append(tier.cell.fault(f"{message} Keep one."))
+        return ladder
+
+    def _band(self, tier: Tier, findings: Findings) -> Band:
+        band, cell = Band(), tier.start
+        if tier.start is None and tier.end is None:
+            return Band(0.0)
+        try:
+            if cell is not None and not (cell.value is None and tier.end and tier.end.value is not None):
+                band = read_band(cell.value, self.quantities)
+            if (cell := tier.end) is not None and not is_open(cell.value):
+                end = read_band(cell.value, self.quantities)
+                if tier.start is None and (end.high is not None or not _is_bare(cell.value)):
+                    return end
+                band = replace(band, high=end.low if end.high is None else end.high)
+                if band.low is not None and band.high is not None and band.high < band.low:
+                    raise Unreadable(f"The tier starts at {wording.quantity(band.low)}. Type an end from there on.")
+        except Unreadable as cure:
+            findings.refuse(cell or tier.cell, "the tier's quantity", cure)
+        return band
+
+    def _prices(self, tiers: Sequence[Tier], findings: Findings) -> list[list[float]]:
+        periods = max(len(tier.prices) for tier in tiers)
+        rows: list[list[float]] = []
+        for tier in tiers:
+            row: list[float] = []
+            price, share_off = 0.0, None
+            for period in range(periods):
+                cell = tier.prices[period] if period < len(tier.prices) else None
+                try:
+                    if period == 0 and cell and tier.discount and self._discount_rules(tier, tiers[0], rows):
+                        cell = tier.discount
+                        share_off = self._share_off(cell, is_discount=True)
+                    elif cell and (cell.value is not None or period == 0):
+                        share_off = self._share_off(cell, is_discount=False)
+                        price = 0.0 if share_off is not None else self._price(cell, tier.per)
+                    if share_off is not None and not rows:
+                        share_off = None
+                        raise Unreadable("The first tier needs a price, for the discounts to come off.")
+                except Unreadable as cure:
+                    findings.refuse(cell or tier.cell, "the price", cure)
+                row.append(price if share_off is None else float(f"{rows[0][period] * (1 - share_off):.14g}"))
+            rows.append(row)
+        self._check_unmarked_percentages(tiers, rows, findings)
+        return rows
+
+    @staticmethod
+    def _discount_rules(tier: Tier, first: Tier, rows_before: list[list[float]]) -> bool:
+        """Whether the discount column sets the price: the tier has none of its own, or repeats the list price."""
+        has_discount = tier.discount is not None and tier.discount.value is not None
+        return has_discount and bool(rows_before) and tier.prices[0].value in (None, first.prices[0].value)
+
+    def _price(self, cell: Cell, per: float) -> float:
+        if cell.value is None or is_dash(cell.value):
+            raise Unreadable("Type the tier's unit price, or clear the tier.")
+        price = self.prices.amount(bare_price(cell.value), limits.MONEY)
+        own_unit = price_unit(cell.value)
+        per = own_unit if own_unit != 1 else per
+        return price if per == 1 else float(f"{price / per:.15g}")
+
+    def _share_off(self, cell: Cell, *, is_discount: bool) -> float | None:
+        bare = replace(cell, value=bare_price(cell.value))
+        if not is_percent(bare) and not is_discount:
+            return None
+        share = abs(self.prices.signed(bare.value))
+        if not is_percent(bare) and share:
+            if share >= 1 and self._discount_is_percent:
+                share /= 100
+            elif share >= 1 or cell.source.knows_formats:
+                raise Unreadable("That could be money or a share. Type it as a percentage, such as 5%.")
+        if share >= 1:
+            raise Unreadable("Type a discount below 100%.")
+        return share
+
+    @staticmethod
+    def _check_unmarked_percentages(tiers: Sequence[Tier], rows: list[list[float]], findings: Findings) -> None:
+        """Where formats are out of sight, 10, 0.05, 0.1 may be 10, 5%, 10%."""
+        later = [row[0] for row in rows[1:]]
+        if later and not tiers[1].cell.source.knows_formats and is_real(tiers[1].prices[0].value):
+            growing = all(small < large for small, large in pairwise(later))
+            if growing and later[0] > 0 and later[-1] < 1 and rows[0][0] > later[0] * (2 if later[1:] else 20):
+                findings.warn(
+                    tiers[1].prices[0], 'this was read as a price. If it is a discount, give it as text: "5%".'
+                )
+
+
+def rising_price(start: float) -> str:
+    return f"the price rises at {wording.quantity(start)}. It was planned as typed: check the price list."
+
+
+def _is_bare(value: Value) -> bool:
+    return not (isinstance(value, str) and re.search(r"[+>≥]|more|over|above|up\b|from|least", value.lower()))
+
+
+def _place(band: Band) -> tuple[float, int]:
+    if band.low is not None:
+        return band.low, 1
+    return (band.high, 0) if band.high is not None else (float("inf"), 2)
+
+
+def _breaks(banded: Sequence[tuple[Band, Tier]], incremental: bool, findings: Findings) -> list[float]:
+    first = banded[0][0].low or 0.0
+    breaks = [first]
+    for (before, earlier), (band, tier) in pairwise(banded):
+        end, start = before.high, band.low
+        if start is None:
+            if end is None:
+                findings.refuse(tier.cell, "the tier's quantity", "Say where this tier starts or the one before ends.")
+                return breaks
+            start = just_above(end)
+        elif end is not None and band != before and not -1e-9 <= start - end <= last_digit(end) + 1e-9:
+            kind = "a gap after" if start > end else "an overlap with"
+            other = earlier.end or earlier.cell
+            cure = f"That leaves {kind} {shown(other.value)} in {other.where}."
+            findings.refuse(tier.cell, "the tier's quantity", f"{cure} Start it where that tier ends.")
+        # An incremental break counts the units before the cheaper ones: after 1-99, that is 99.
+        last_dear_unit = band.above if band.above is not None else end
+        if band == before:
+            breaks.append(breaks[-1])
+        else:
+            breaks.append(last_dear_unit if incremental and last_dear_unit is not None else start)
+    last, tier = banded[-1]
+    if last.high is not None and not re.fullmatch(r"9{5,}", f"{last.high:.0f}"):
+        findings.warn(
+            tier.end or tier.cell,
+            f"the last tier ends at {wording.quantity(last.high)}, but larger orders get its price too."
+            " Set a Maximum order if they cannot be placed.",
+        )
+    return breaks

@@ -1,0 +1,275 @@
+"""Period labels in their usual spellings, put into time order."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import accumulate, pairwise
+from math import gcd
+
+from dls import wording
+from dls.inputs.values.numbers import TO_ASCII
+from dls.workbook.cells import Value
+
+_MONTH_NAMES = (
+    "january januar janvier enero jan janv ene jän",
+    "february februar février febrero feb févr fév",
+    "march märz mars marzo mar mär mrz",
+    "april avril abril apr avr abr",
+    "may mai mayo",
+    "june juni juin junio jun",
+    "july juli juillet julio jul juil",
+    "august août agosto aug ago",
+    "september septembre septiembre sep sept",
+    "october oktober octobre octubre oct okt",
+    "november novembre noviembre nov",
+    "december dezember décembre diciembre dec dez déc dic",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_WEEK_WORDS = ("w", "wk", "week", "cw", "kw")
+_FILLER = re.compile(
+    r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)?(z|[-+]\d\d:?\d\d)?$|(?<=\d)(st|nd|rd|th)\b"
+    r"|^(week (of|ending|commencing)|w/[ce]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    r"|fy|demand|forecast|qty)(?![a-z])"
+)
+_EPOCH = date(1899, 12, 30)
+# The kinds whose labels carry their year.
+DATED = ("day", "week", "month", "quarter")
+# How many of a kind make a year, where its labels carry no year and so come round again.
+_CYCLES = {"month name": 12, "week number": 52, "quarter number": 4}
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A period as a count on the scale of its kind: days, months, weeks, quarters or plain numbers."""
+
+    kind: str
+    number: int
+
+
+def _year(number: int) -> int:
+    return number if number >= 100 else number + (2000 if number < 70 else 1900)
+
+
+def _day(year: int, month: int, day: int) -> Moment:
+    return Moment("day", date(_year(year), month, day).toordinal())
+
+
+def _month(year: int, month: int) -> Moment:
+    return Moment("month", date(_year(year), month, 1).year * 12 + month - 1)
+
+
+def _week(year: int, week: int) -> Moment:
+    return Moment("week", date.fromisocalendar(_year(year), week, 1).toordinal() // 7)
+
+
+def _from_number(number: int, weeks: bool) -> Moment:
+    with suppress(ValueError):
+        if 19_000_000 < number < 22_000_000:
+            return _day(number // 10_000, number // 100 % 100, number % 100)
+        if 190_000 < number < 220_000:
+            return (_week if weeks else _month)(number // 100, number % 100)
+    # A date that lost its format.
+    return Moment("day", _EPOCH.toordinal() + number) if 30_000 < number < 60_000 else Moment("", number)
+
+
+def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
+    words = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", text.translate(TO_ASCII).lower()))
+    names = [word for word in words if not word.isdecimal()]
+    digits = [word for word in words if word.isdecimal()]
+    numbers = [int(word) for word in digits]
+    if len(names) > 1 or len(numbers) > 3:
+        return None
+    name = names[0] if names else ""
+    if name in _MONTHS:
+        month = _MONTHS[name]
+        if len(numbers) == 2:
+            return _day(numbers[0], month, numbers[1]) if len(digits[0]) == 4 else _day(numbers[1], month, numbers[0])
+        if len(numbers) == 1 and len(digits[0]) < 4 and (day_first or len(digits[0]) == 1):
+            return Moment("day of the year", date(2000, month, numbers[0]).timetuple().tm_yday)
+        return _month(numbers[0], month) if len(numbers) == 1 else None if numbers else Moment("month name", month)
+    if len(numbers) == 1:
+        if not name or len(digits[0]) == 6:
+            return _from_number(numbers[0], weeks or name in _WEEK_WORDS)
+        kind = "week number" if name in _WEEK_WORDS else "quarter number" if name == "q" else f"{name} "
+        return Moment(kind, numbers[0])
+    if len(numbers) == 2:
+        year_first = len(digits[0]) == 4 or (len(digits[1]) < 4 and bool(name) and words[1] == name)
+        year, part = numbers if year_first else numbers[::-1]
+        if name in _WEEK_WORDS or (weeks and not name):
+            return _week(year, part)
+        if name == "q" and 1 <= part <= 4:
+            return Moment("quarter", _year(year) * 4 + part - 1)
+        if name in ("m", "p") or (not name and (4 in map(len, digits) or year > 12)):
+            return _month(year, part)
+    if len(numbers) == 3 and not name:
+        first, second, last = numbers
+        if len(digits[0]) == 4:
+            return _day(first, second, last)
+        return _day(last, second, first) if day_first else _day(last, first, second)
+    return None
+
+
+def moment(label: Value, day_first: bool = False, weeks: bool = False) -> Moment | None:
+    """
+    >>> moment("Jan-27") == moment("2027-01") == moment("01/2027"), moment("Week 5"), moment("Spring")
+    (True, Moment(kind='week number', number=5), None)
+    """
+    if isinstance(label, date):
+        return Moment("day", label.toordinal())
+    if isinstance(label, int | float) and not isinstance(label, bool):
+        return _from_number(int(label), weeks) if float(label).is_integer() and abs(label) < 1e9 else None
+    with suppress(ValueError, OverflowError):
+        return _from_text(label, day_first, weeks) if isinstance(label, str) and len(label) < 60 else None
+    return None
+
+
+def is_period(label: Value) -> bool:
+    return any(moment(label, *style) for style in _STYLES)
+
+
+def is_calendar(label: Value) -> bool:
+    """A period that an item code or a quantity is unlikely to look like."""
+    found = moment(label) or moment(label, True)
+    if found is None or (isinstance(label, int | float) and found.kind != "month"):
+        return False
+    return found.kind.strip() in ("period", "month") or not found.kind.endswith(" ") and found.kind != ""
+
+
+_STYLES = [(False, False), (True, False), (False, True)]
+
+
+class PeriodDoubt(Exception):
+    def __init__(self, index: int, cure: str) -> None:
+        super().__init__(cure)
+        self.index = index
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`numbers[i]` counts the periods from the first up to label i, and is None where that label is no period."""
+
+    numbers: list[int | None]
+    kind: str
+    origin: int
+    step: int
+    # For dates a month apart: the day of the month, 31 meaning its end.
+    day: int = 0
+
+    @property
+    def unit(self) -> str | None:
+        """ "day", "week" or "month", if a period is just that long."""
+        if self.kind == "day":
+            return {1: "day", 7: "week"}.get(self.step)
+        unit = self.kind.split(" ")[0]
+        return unit if unit in ("week", "month") and self.step == 1 else None
+
+    def label(self, number: int) -> Value:
+        """A label for a period that the input skips."""
+        count = self.origin + number * self.step
+        if self.kind == "day":
+            return date.fromordinal(count)
+        if self.kind == "month":
+            if not self.day:
+                return f"{count // 12}-{count % 12 + 1:02}"
+            end = date((count + 1) // 12, (count + 1) % 12 + 1, 1) - timedelta(1)
+            return end.replace(day=min(self.day, end.day))
+        if self.kind == "week":
+            return "{}-W{:02}".format(*date.fromordinal(count * 7 + 1).isocalendar()[:2])
+        if self.kind == "quarter":
+            return f"{count // 4}-Q{count % 4 + 1}"
+        if self.kind == "month name":
+            return _MONTH_NAMES[(count - 1) % 12][:3].title()
+        if self.kind in _CYCLES and self.origin > 1:
+            count = (count - 1) % _CYCLES[self.kind] + 1
+        return f"{self.kind.split(' ')[0].title()} {count}" if self.kind else count
+
+    def skip_warning(self) -> str | None:
+        """For labels that set the horizon. Days may skip, as working days do."""
+        known = sorted({number for number in self.numbers if number is not None})
+        skipped = next((before + 1 for before, after in pairwise(known) if after > before + 1), None)
+        if skipped is None or self.kind not in DATED or self.unit == "day":
+            return None
+        return f"the periods skip {wording.label(self.label(skipped))}, and so does the plan."
+
+
+def timeline(labels: Sequence[Value]) -> Timeline | None:
+    """Place distinct labels in time, or return None if most are no periods that we know."""
+    readings = [line for style in _STYLES if (line := _timeline([moment(label, *style) for label in labels]))]
+    if not readings:
+        return None
+
+    def rank(line: Timeline) -> tuple[int, int]:
+        """Fewest labels unread, then fewest periods skipped."""
+        known = {number for number in line.numbers if number is not None}
+        return -len(known), max(known) + 1 - len(known)
+
+    best = min(readings, key=rank)
+    for other in readings:
+        # 01/02 and 02/01: two readings as good as each other, unless one leaves far fewer holes.
+        rival = (
+            other.kind in ("day", "month") and rank(other)[0] == rank(best)[0] and rank(other)[1] <= 2 * rank(best)[1]
+        )
+        if rival and _order(other) != _order(best):
+            index = next(n for n, (a, b) in enumerate(zip(_order(best), _order(other), strict=True)) if a != b)
+            raise PeriodDoubt(
+                _order(best)[index], "Day and month could be either way round. Write dates as 2027-01-31."
+            )
+    return best
+
+
+def _order(line: Timeline) -> list[int]:
+    return [index for _, index in sorted((n, index) for index, n in enumerate(line.numbers) if n is not None)]
+
+
+def _timeline(moments: list[Moment | None]) -> Timeline | None:
+    kinds = Counter(found.kind for found in moments if found)
+    if not kinds:
+        return None
+    kind = kinds.most_common(1)[0][0]
+    if 2 * kinds[kind] < len(moments) and (kinds[kind] < 2 or kind.endswith(" ")):
+        return None
+    counts = [found.number for found in moments if found and found.kind == kind]
+    step, day, read_as = 1, 0, kind
+    if kind == "day" and len(set(counts)) > 1:
+        dates = [date.fromordinal(count) for count in counts]
+        day = max(each.day for each in dates)
+        if all(each.day == day or (each + timedelta(1)).day == 1 for each in dates if each < date.max):
+            if len({(each.year, each.month) for each in dates}) == len(set(dates)):
+                read_as, counts = "month", [each.year * 12 + each.month - 1 for each in dates]
+    elif kind in _CYCLES or kind == "day of the year":
+        counts = _unwound(counts, max(_CYCLES.get(kind, 366), *counts), kind in _CYCLES)
+    origin = min(counts)
+    spacing = gcd(*(count - origin for count in counts))
+    if read_as == "day" and spacing % 7 == 0 and spacing:
+        step = spacing if len(set(counts)) > 3 else 7
+    elif read_as == "month" and spacing in (3, 6, 12) and len(set(counts)) > 3:
+        step = spacing
+    elif kind == "day of the year":  # without a year the gaps cannot be told, only the order
+        ranks = {count: rank for rank, count in enumerate(sorted(set(counts)))}
+        origin, counts = 0, [ranks[count] for count in counts]
+    numbers = iter((count - origin) // step for count in counts)
+    placed = [next(numbers) if found and found.kind == kind else None for found in moments]
+    return Timeline(placed, read_as, origin, step, day)
+
+
+def _unwound(counts: list[int], cycle: int, is_regular: bool) -> list[int]:
+    """Counts without a year, made to rise: Nov, Dec, Jan is 11, 12, 13."""
+    steps = [(after - before) % cycle for before, after in pairwise(counts)]
+    if is_regular and all(0 < step <= 2 for step in steps) and steps.count(1) * 2 >= len(steps):
+        return list(accumulate(steps, initial=counts[0]))
+    ordered = sorted(set(counts))
+    gap, start = max(((after - before, after) for before, after in pairwise(ordered)), default=(0, 0))
+    wraps = gap > ordered[0] + cycle - ordered[-1] and gap > cycle // 4
+    return [count + cycle * (wraps and count < start) for count in counts]
+
+
+def as_label(value: Value, number: int) -> object:
+    """A period's label for the plan: its cell's value, or else its number."""
+    if isinstance(value, datetime) and value.time() == datetime.min.time():
+        return value.date()
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value if isinstance(value, str | int | float | date) else number if value is None else wording.label(value)

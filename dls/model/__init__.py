@@ -1,0 +1,1 @@
+"""What is planned, and the plan: checked numbers, with no cells and no sheets."""

@@ -1,0 +1,1 @@
+"""A result as sheets, text, JSON, CSV and DataFrames."""

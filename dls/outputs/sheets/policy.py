@@ -1,0 +1,151 @@
+"""The Policy sheet: the answer, its orders, the periods and the chart. `why` adds the rest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dls import wording
+from dls.explain.explanation import Explanation
+from dls.explain.reasons import Order
+from dls.model.options import ALL_UNITS
+from dls.outputs.sheets import why
+from dls.outputs.sheets.freshness import add_freshness
+from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, period_column, with_decimals
+from dls.outputs.sheets.period_table import PeriodTable, add_inputs
+from dls.planned import Planned
+from dls.workbook import theme
+from dls.workbook.cells import Area
+from dls.workbook.layout import Chart, Content, Formula, Series, Sheet, Style
+
+# The answer's cells are the same in every plan, so that users' references to them hold.
+_ANSWER_ROW, _VALUE_COLUMN, _ANSWER_ROWS, _ANSWER_HEIGHT = 4, 2, 9, 21.0
+_WARNINGS_ON_TOP = 4
+
+
+def policy_sheet(name: str, planned: Planned, explanation: Explanation) -> Sheet:
+    item, plan, problem = planned.item, planned.plan, planned.item.problem
+    periods = PeriodTable(problem, plan, explanation)
+    page = Page(name, len(periods.columns))
+    page.title(f"Order plan: {item.name}")
+    status_row = page.row
+    page.row += 1
+    page.gap()
+    page.sheet.heights |= dict.fromkeys(range(_ANSWER_ROW, _ANSWER_ROW + _ANSWER_ROWS), _ANSWER_HEIGHT)
+    page.row = _ANSWER_ROW + _ANSWER_ROWS
+
+    warnings = planned.warnings
+    if warnings or explanation.buy_more:
+        page.gap()
+    if explanation.buy_more:
+        page.line(why.buy_more_sentence(explanation.buy_more), replace(theme.GOOD, bold=True))
+    for warning in warnings[:_WARNINGS_ON_TOP]:
+        page.line(warning, theme.WARNING)
+    if len(warnings) > _WARNINGS_ON_TOP:
+        page.line(
+            f"See the end of this sheet for {wording.count(len(warnings) - _WARNINGS_ON_TOP, 'more warning')}.",
+            theme.WARNING,
+        )
+
+    _add_orders(page, planned, explanation.orders, periods.quantities)
+    periods.add_to(page)
+    add_inputs(page, item)
+    why.add_why(page, problem, plan, explanation)
+    if len(warnings) > _WARNINGS_ON_TOP:
+        page.heading("More warnings")
+        for warning in warnings[_WARNINGS_ON_TOP:]:
+            page.line(warning, theme.WARNING)
+
+    _add_answer(page, planned, explanation, periods)
+    page.sheet.print_area = Area("", 1, 1, page.row - 1, page.columns)
+    add_freshness(page, status_row, item.inputs)
+    _add_chart(page, periods)
+    return page.finish()
+
+
+def _add_answer(page: Page, planned: Planned, explanation: Explanation, periods: PeriodTable) -> None:
+    plan = planned.plan
+    cell = [Area("", _ANSWER_ROW + down, _VALUE_COLUMN).address() for down in range(_ANSWER_ROWS)]
+    first = explanation.orders[0] if explanation.orders else None
+    lines: list[tuple[str, Content, Style]] = [
+        ("Total cost", Formula(f"=SUM({cell[1]}:{cell[3]})", plan.total_cost), MONEY),
+        ("Ordering cost", Formula(f"={periods.total('ordering')}", plan.ordering_cost), MONEY),
+        ("Purchase cost", Formula(f"={periods.total('purchase')}", plan.purchase_cost), MONEY),
+        ("Holding cost", Formula(f"={periods.total('holding')}", plan.holding_cost), MONEY),
+        (
+            "Number of orders",
+            Formula(f'=COUNTIF({periods.area("order").address()},">0")', len(explanation.orders)),
+            COUNT,
+        ),
+        ("Next order", first.quantity if first else 0.0, periods.quantities),
+    ]
+    labels, label_style = period_column(plan.periods)
+    lines.append(("To place in period", labels[first.placed] if first else "none", replace(label_style, align="right")))
+    for title, other in (
+        ("lot-for-lot", explanation.alternatives.get("lot-for-lot")),
+        ("your orders", planned.current),
+    ):
+        if other:
+            lines.append((f"Saving against {title}", round(other.total_cost - plan.total_cost, 9), MONEY))
+    for down, (title, value, style) in enumerate(lines):
+        label = replace(TEXT, indent=1 if down in (1, 2, 3, 6) else 0)
+        if down == 0:
+            label, style = (
+                replace(s, bold=True, size=14, color=theme.GREEN, fill=theme.PALE_GREEN) for s in (label, style)
+            )
+        page.put(_ANSWER_ROW + down, 1, title, label)
+        page.put(_ANSWER_ROW + down, _VALUE_COLUMN, value, style)
+
+
+def _add_chart(page: Page, periods: PeriodTable) -> None:
+    series = [
+        Series("Deliveries", periods.area("delivery"), "column", theme.BLUE),
+        Series("Demand", periods.area("demand"), "column", theme.PALE_GREY),
+        Series("Closing stock", periods.area("stock"), "line", theme.ORANGE),
+    ]
+    inset, first = 16, _VALUE_COLUMN + 1
+    page.sheet.charts.append(
+        Chart(
+            "Demand, deliveries and closing stock",
+            periods.area("period"),
+            series,
+            _ANSWER_ROW,
+            first,
+            width=page.pixels(first, page.columns) - inset - 2,
+            height=round(_ANSWER_ROWS * _ANSWER_HEIGHT * 4 / 3) - 4,
+            inset=inset,
+            x_format=periods.label_style.number_format,
+            y_format="General" if max(periods.plan.deliveries) < 1000 else "#,##0",
+        )
+    )
+
+
+def _add_orders(page: Page, planned: Planned, orders: Sequence[Order], quantities: Style) -> None:
+    problem = planned.item.problem
+    page.heading("Orders to place")
+    if not orders:
+        page.line("Nothing to order.")
+        return
+    labels, label_style = period_column(problem.periods)
+
+    def covers(order: Order) -> str:
+        if order.covers is None:
+            return "leftover"
+        first, last = (wording.short_label(problem.periods[t]) for t in order.covers)
+        part = "part of " * order.covers_last_in_part
+        return f"{part}{last}" if order.covers[0] == order.covers[1] else f"{first} to {part}{last}"
+
+    wide = 3 if page.columns > 12 else 2
+    prices = [order.goods_cost / order.quantity for order in orders]
+    columns = [
+        Column("Place in period", label_style),
+        Column("Arrives in", label_style),
+        Column("Quantity", replace(quantities, bold=True)),
+        Column("Tier from", with_decimals(problem.breaks)),
+        Column("Unit price" if problem.discount == ALL_UNITS else "Average price", with_decimals(prices, 2)),
+        Column("Covers", PROSE, wide),
+        Column("Why", PROSE, page.columns - 5 - wide),
+    ]
+    rows: list[list[Content]] = [
+        [labels[o.placed], labels[o.arrives], o.quantity, float(problem.breaks[o.tier]), price, covers(o), o.reason]
+        for o, price in zip(orders, prices, strict=True)
+    ]
+    page.table(columns, rows)

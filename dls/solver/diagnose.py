@@ -1,0 +1,69 @@
+"""Says why no plan exists: the first period that cannot be served, the rule in the way, and by how much."""
+
+import numpy as np
+
+from dls import wording
+from dls.model import limits
+from dls.model.errors import DLSError, InfeasibleError
+from dls.model.problem import Floats, Problem
+from dls.solver.kernel import TOO_MUCH_WORK, Ints, all_horizons
+from dls.solver.normalise import COST, HOLDING, LEAST, MOST, NEED, ROOM, normal_form
+from dls.solver.pieces import FIRST, LAST
+from dls.solver.solve import refusal
+from dls.solver.units import FINEST, settings_of
+
+
+class _Reach:
+    """What can have been delivered by each period. With every cost 0, the kernel's pieces are just that."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.bounds, self.offers, scale, self.step = normal_form(problem.rows, problem.breaks, settings_of(problem))
+        self.scale = min(scale, FINEST)
+        self.bounds[HOLDING] = 0.0
+        self.offers[:, :, COST:] = 0.0
+
+    def _run(self, bounds: Floats) -> tuple[Floats, Ints]:
+        status, pool, starts, _, _ = all_horizons(bounds, self.offers, self.step, np.inf, limits.PIECES_HANDLED)
+        if status == TOO_MUCH_WORK:
+            raise refusal(self.problem, status)
+        return pool, starts
+
+    def first_failure(self) -> int | None:
+        failures = np.flatnonzero(np.diff(self._run(self.bounds)[1])[1:] == 0)
+        return int(failures[0]) if len(failures) else None
+
+    def within(self, period: int, least: float, most: float) -> Floats:
+        """The reach of the period under other bounds, as rows of first and last units."""
+        bounds = self.bounds[:, : period + 1].copy()
+        bounds[LEAST, period], bounds[MOST, period] = least, most
+        pool, starts = self._run(bounds)
+        return pool[starts[-2] : starts[-1], [FIRST, LAST]] * self.step
+
+
+def diagnose(problem: Problem) -> DLSError:
+    reach = _Reach(problem)
+    period = reach.first_failure()
+    assert period is not None
+    need, room = reach.bounds[NEED, period], reach.bounds[ROOM, period]
+
+    short = reach.within(period, 0.0, min(reach.bounds[MOST, period], reach.bounds[LEAST, period]))
+    over = reach.within(period, reach.bounds[LEAST, period], 2 * limits.STEPS)
+    facts = []
+    if len(short):
+        missing = wording.quantity((need - short[-1, 1]) / reach.scale)
+        facts.append(f"{missing} would be missing")
+    if len(over):
+        excess = wording.quantity((over[0, 0] - room) / reach.scale)
+        facts.append(f"its closing stock would be {excess} more than max_stock allows")
+
+    without = problem.truncated(period + 1).without_each_rule()
+    cures = [rule for rule, eased in without.items() if _Reach(eased).first_failure() is None]
+    rules = cures or list(without)
+    cure = f"Ease {' or '.join(cures)}" if cures else f"Ease more than one of {', '.join(rules)}"
+    return InfeasibleError(
+        f"No plan can serve {wording.period(period, problem.periods)} under {' and '.join(rules)}:"
+        f" {', or else '.join(facts) or 'no delivery fits'}. {cure}.",
+        argument=rules[0],
+        period=period,
+    )

@@ -1,0 +1,167 @@
+"""The plain data of a sheet. Rows and columns count from 1, and an `Area` here needs no sheet name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+from dls.workbook.cells import Area, Name
+
+Constant = None | bool | int | float | str | date
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula in English A1 syntax, with its "=", and the result to store. A plain `str` is always text."""
+
+    text: str
+    value: Constant
+    # The rows and columns of a dynamic array. The cells after the first hold the rest of its result.
+    spill: tuple[int, int] | None = None
+
+
+Content = Constant | Formula
+
+
+def as_serial(day: date, counts_from_1904: bool) -> float:
+    """A date as Excel counts it."""
+    moment = day.replace(tzinfo=None) if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
+    serial = (moment - (datetime(1904, 1, 1) if counts_from_1904 else datetime(1899, 12, 30))) / timedelta(1)
+    return serial if counts_from_1904 or serial > 60 else serial - 1  # Excel has a 29 February 1900
+
+
+@dataclass(frozen=True)
+class Style:
+    """Colours are "#RRGGBB", and a border is given by its colour."""
+
+    bold: bool = False
+    italic: bool = False
+    size: float = 11
+    color: str | None = None
+    fill: str | None = None
+    number_format: str = "General"
+    align: Literal["left", "center", "right"] | None = None
+    valign: Literal["top", "center", "bottom"] = "center"
+    wrap: bool = False
+    indent: int = 0
+    top: str | None = None
+    bottom: str | None = None
+    box: str | None = None
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle of cells by rows, in one style or one for each column. Blocks do not overlap."""
+
+    row: int
+    column: int
+    values: Sequence[Sequence[Content]]
+    style: Style | Sequence[Style] = Style()
+
+    @property
+    def area(self) -> Area:
+        return Area("", self.row, self.column, len(self.values), len(self.values[0]))
+
+    @property
+    def styles(self) -> Sequence[Style]:
+        return [self.style] * len(self.values[0]) if isinstance(self.style, Style) else self.style
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: Area
+    kind: Literal["column", "line"]
+    color: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A native chart of adjacent columns on its own sheet.
+
+    `row` and `column` are its corner, and its size is in pixels."""
+
+    title: str
+    categories: Area
+    series: Sequence[Series]
+    row: int
+    column: int
+    width: int
+    height: int
+    inset: int = 0
+    x_format: str = "General"
+    y_format: str = "General"
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """A conditional format. `formula` is written for the area's first cell, and calls no function:
+    live Excel takes it in the user's own language."""
+
+    area: Area
+    formula: str
+    color: str
+    fill: str
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A hint on input cells, with a list of choices or a formula that must hold. Templates only."""
+
+    area: Area
+    title: str
+    hint: str
+    choices: Sequence[str] | None = None
+    formula: str | None = None
+    error: str = ""
+
+
+@dataclass
+class Sheet:
+    """A whole sheet, without gridlines, printed in landscape. `fit` says which way it shrinks to one page."""
+
+    name: str
+    blocks: list[Block] = field(default_factory=list)
+    # Each row of such an area is one merged cell.
+    merges: list[Area] = field(default_factory=list)
+    # Widths in characters, heights in points. A height of 0 hides the row.
+    widths: dict[int, float] = field(default_factory=dict)
+    heights: dict[int, float] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    highlights: list[Highlight] = field(default_factory=list)
+    validations: list[Validation] = field(default_factory=list)
+    # How many rows and columns stay in view.
+    freeze: tuple[int, int] = (0, 0)
+    filter: Area | None = None
+    print_area: Area | None = None
+    fit: Literal["width", "height"] | None = "width"
+    tab_color: str | None = None
+    has_spill: bool = False
+
+    def column_values(self, area: Area) -> list[Constant]:
+        """What a column of cells within one block shows."""
+        block = next(block for block in self.blocks if block.area.overlaps(area))
+        rows = block.values[area.row - block.row : area.last_row - block.row + 1]
+        cells = [row[area.column - block.column] for row in rows]
+        return [cell.value if isinstance(cell, Formula) else cell for cell in cells]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Numbers for cells of the user's own sheet, by rows, filling `area`. None empties a cell. Formats stay."""
+
+    area: Area
+    values: Sequence[Sequence[float | None]]
+
+
+@dataclass
+class Report:
+    """All that goes into a workbook, new or not.
+
+    A sheet replaces the one of its name in place, or is added at the end.
+    A name replaces the one of its name and scope, and is hidden if it starts with "_".
+    """
+
+    sheets: list[Sheet] = field(default_factory=list)
+    patches: list[Patch] = field(default_factory=list)
+    names: list[Name] = field(default_factory=list)

@@ -1,0 +1,151 @@
+import datetime as dt
+import os
+import random
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+
+from dls.outputs.sheets.freshness import FRESH, STALE
+from tests.support.libreoffice import convert, needs_libreoffice
+from tests.support.package_check import assert_sound, parts
+from tests.support.workbooks import beside, edit, template, text_of, values
+
+_draw = random.Random(1)
+WEEKLY = {
+    "demand": [_draw.randint(0, 200) for _ in range(52)],
+    "periods": [dt.date(2027, 1, 4) + dt.timedelta(7 * week) for week in range(52)],
+    "order_cost": 100,
+    "holding_cost": 0.2,
+    "prices": [(0, 10), (100, 9.5), (200, [9, None, 9.3]), (900, 8.4)],
+    "lead_time": 2,
+    "opening_stock": 20,
+    "receipts": [0, 30],
+    "safety_stock": [20, None, None, 40],
+    "max_order": [1000, None, "none"],
+    "order_multiple": 5,
+    "current": [500] * 12,
+}
+EXAMPLES = {
+    "paper": {},
+    "weekly": WEEKLY,
+    "kilograms": {"demand": [5.25, 1 / 3, 12.05, 130], "discount": "incremental", "holding_rate": 0.013},
+    "millions": {"demand": [5e9, 4e9], "prices": [(0, 1234.5678), (6e9, 1200)], "periods": ["@x", "<r>&</r>"]},
+    "nothing": {"demand": [0, 0]},
+    "too late": {"lead_time": 9},
+}
+
+
+@pytest.fixture
+def planned(cli, tmp_path):
+    def plan(name="in", **inputs):
+        path = template(tmp_path / f"{name}.xlsx", **inputs)
+        run = cli("plan", path, "-o", path)
+        assert run.status == 0, run.err
+        return path
+
+    return plan
+
+
+def row_of(found, first, skip=0):
+    rows = [row for (row, column), value in found.items() if column == 1 and value == first]
+    return [value for (row, _), value in found.items() if row == rows[skip]]
+
+
+def test_the_examples_sheet(planned):
+    path = planned(current=[340], show_recursion="yes")
+    found = values(path, "Policy")
+    answer = {
+        "Total cost": 3030,
+        "Ordering cost": 20,
+        "Purchase cost": 2820,
+        "Holding cost": 190,
+        "Number of orders": 2,
+    }
+    answer |= {"Saving against lot-for-lot": 160, "Saving against your orders": 370}
+    assert {label: beside(found, label) for label in answer} == answer
+    assert row_of(found, 1) == [
+        1,
+        1,
+        100,
+        100,
+        9,
+        "1 to part of 3",
+        "Rounded up from 90 to reach the price of 9.00 at 100.",
+    ]
+    assert row_of(found, "Total") == ["Total", 340, 340, 340, 20, 2820, 190, 3030]
+    assert row_of(found, "Silver-Meal")[1:3] == [3190, 160]
+    assert row_of(found, "t = 4")[1:] == [3400, 3220, 3030, 3080]
+    assert row_of(found, 4, skip=1)[2:] == [3030, 3, "3, carry", "(100, 0, 240, 0)"]
+    assert "stays the same if the plan ends with period 3" in text_of(found)
+    assert "It starts to pay below 9.666" in text_of(found)
+    assert "(50, 290, 0, 0)" in values(path, "Recursion").values()
+
+    sheet = openpyxl.load_workbook(path)["Policy"]
+    assert sheet["B4"].value == "=SUM(B5:B7)"
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+    chart = parts(path)["xl/charts/chart1.xml"]
+    assert [chart.count(part) for part in (b"<c:ser>", b'<c:delete val="0"/>', b'<c:smooth val="0"/>')] == [3, 2, 1]
+
+
+def test_advice_and_warnings_stand_at_the_top(planned):
+    found = values(planned(demand=[6], prices=[(1, 0.1), (10, 0.025), (50, 1)], holding_cost=0, current=[10]), "Policy")
+    top = text_of({place: value for place, value in found.items() if place[0] < 18})
+    assert "Buying 4 more than this plan would cost 0.35 less in total. To do that, set Allow leftover to yes." in top
+    assert "the price rises at 50" in top
+    assert "Your own orders cost less because they leave more stock" in top
+
+
+def test_under_other_rules_g_is_shown_without_the_triangle(planned):
+    found = values(planned(**WEEKLY), "Policy")
+    assert "143 of the demand cannot be met on time" in text_of(found)
+    assert "There is no table of G(t, j)" in text_of(found)
+    assert row_of(found, dt.datetime(2027, 12, 27), skip=-1)[1:] == [52, pytest.approx(beside(found, "Total cost"))]
+
+
+@needs_libreoffice
+def test_libreoffice_recalculates_to_the_stored_numbers_and_shows_them(planned, tmp_path):
+    paths = [planned(name, **inputs) for name, inputs in EXAMPLES.items()]
+    for path, recalculated in zip(paths, convert(paths, tmp_path / "out"), strict=True):
+        assert_sound(path)
+        stored = values(path, "Policy")
+        close = {
+            place: pytest.approx(v, rel=1e-12, abs=1e-8) if isinstance(v, int | float) else v
+            for place, v in stored.items()
+        }
+        assert values(recalculated, "Policy") == close
+        assert stored[2, 1] == FRESH
+    if not shutil.which("pdftotext") and not os.environ.get("CI"):
+        pytest.skip("the numbers agree, but looking for #### needs pdftotext")
+    for pdf in convert(paths, tmp_path / "out", "pdf"):
+        assert "###" not in subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True, check=True).stdout
+
+
+@needs_libreoffice
+def test_the_live_cell_sees_every_kind_of_change(planned, tmp_path):
+    changes = [
+        {"demand": [40, 50, 120, 130]},
+        {"demand": [50, 40, 120, 130, 0]},
+        {"demand": [50, 40, 120]},
+        {"demand": [50, "#N/A", 120, 130]},
+        {"prices": [(0, 10), (100, 9), (200, 8.000001)]},
+        {"max_order": [None, 0]},
+        {"discount": "incremental"},
+        {},
+    ]
+    paths = [edit(planned(f"in{n}"), **change) for n, change in enumerate(changes)]
+    assert [values(path, "Policy")[2, 1] for path in convert(paths, tmp_path / "out")] == [STALE] * 7 + [FRESH]
+
+
+def test_only_crowded_chart_labels_are_slanted(planned):
+    def is_slanted(path):
+        (chart,) = (data for name, data in parts(path).items() if name.startswith("xl/charts/"))
+        return b'rot="-1800000"' in chart
+
+    assert is_slanted(planned("weekly", **WEEKLY))
+    assert not is_slanted(planned("paper"))
+
+
+def test_a_tier_beyond_the_maximum_order_is_out_of_reach(planned):
+    assert "Out of reach: the maximum order is 150." in text_of(values(planned(max_order=150), "Policy"))
