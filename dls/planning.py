@@ -70,7 +70,7 @@ class Outcome:
                 report = plan_report(item.problem, item.name, self.planned.plan.orders, item.show_recursion)
                 item = replace(item, inputs=watched_inputs(report))
                 inputs, report.sheets = report.sheets, []
-            planned = replace(self.planned, item=item)
+            planned = replace(self.planned, inputs=item.inputs)
             report.sheets.append(policy_sheet(stamp.sheet_name_for(book, "Policy"), planned, self.explanation))
             if item.show_recursion:
                 name, found = stamp.sheet_name_for(book, "Recursion"), self.explanation

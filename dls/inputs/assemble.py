@@ -15,7 +15,7 @@ from dls.inputs.layouts.demand import Demand, read_demand
 from dls.inputs.layouts.headers import find_table
 from dls.inputs.layouts.items import OptionColumn, decoded, encoded, read_options
 from dls.inputs.layouts.one_item.price_list import read_price_list
-from dls.inputs.layouts.one_item.ranges import Defaults, in_sheet_words, missing_cost, settle_holding, unused_flag
+from dls.inputs.layouts.one_item.ranges import Defaults, missing_cost, settle_holding, unused_flag
 from dls.inputs.layouts.prices import Prices, read_prices
 from dls.inputs.sources.located import Cells, Findings
 from dls.inputs.sources.table import Indices, Table, objects
@@ -26,7 +26,7 @@ from dls.inputs.values.options import read_option
 from dls.inputs.values.units import check_option_unit
 from dls.item import Item
 from dls.model.errors import CellError, DLSError, Fault
-from dls.model.options import COSTS, OPTIONS
+from dls.model.options import COSTS, OPTIONS, in_sheet_words
 from dls.model.problem import Floats, make_problem
 
 

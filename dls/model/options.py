@@ -139,3 +139,11 @@ SHOW_RECURSION = Option(
 )  # fmt: skip
 
 OPTIONS = {option.name: option for option in (*COSTS, *RULES, *YEARLY, SHOW_RECURSION)}
+
+
+def in_sheet_words(message: str) -> str:
+    """A message of the solver with labels in place of argument names."""
+    for option in OPTIONS.values():
+        if "_" in option.name:
+            message = message.replace(option.name, option.label)
+    return message

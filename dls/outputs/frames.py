@@ -9,7 +9,7 @@ import pandas as pd
 
 from dls.inputs.assemble import Catalogue
 from dls.inputs.item_list import loose_code
-from dls.inputs.layouts.one_item.ranges import shortage_warning
+from dls.item_result import shortage_warning
 from dls.model.errors import CellError, DLSError, Fault, InputError
 from dls.model.plan import Plan
 from dls.model.problem import ROW_NAMES, Floats

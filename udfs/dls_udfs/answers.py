@@ -6,10 +6,11 @@ from typing import Any
 
 from dls.explain.reasons import orders_of
 from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
-from dls.inputs.layouts.one_item.ranges import Inputs, in_sheet_words, read_inputs
+from dls.inputs.layouts.one_item.ranges import Inputs, read_inputs
 from dls.inputs.values.options import Row
 from dls.item import Item
 from dls.model.errors import DLSError, InfeasibleError
+from dls.model.options import in_sheet_words
 from dls.planned import Planned, plan_item
 from dls.solver.audit import price_orders
 from dls_udfs.arguments import Argument, argument_of

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dls.explain.explanation import Explanation
-from dls.item import Item
+from dls.item_result import ItemResult
 from dls.model.options import ALL_UNITS, OPTIONS, RULES, Kind
 from dls.model.plan import Plan
 from dls.model.problem import Problem
@@ -127,10 +127,10 @@ def _with(formula: str | None, value: Content) -> Content:
     return Formula(formula, value) if formula and not isinstance(value, Formula) else value
 
 
-def add_inputs(page: Page, item: Item) -> None:
+def add_inputs(page: Page, result: ItemResult) -> None:
     """The prices and options as they were understood."""
-    problem = item.problem
-    page.heading("Prices and rules, as understood", " ".join(item.notes))
+    problem = result.problem
+    page.heading("Prices and rules, as understood", " ".join(result.notes))
     labels, label_style = period_column(problem.periods)
     changes = np.flatnonzero(np.diff(problem.prices, prepend=-1.0).any(axis=0))
     shown = changes[: max(_PRICE_ROWS_SHOWN // len(problem.breaks), 1)]

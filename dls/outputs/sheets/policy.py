@@ -6,12 +6,12 @@ from dataclasses import replace
 from dls import wording
 from dls.explain.explanation import Explanation
 from dls.explain.reasons import Order
+from dls.item_result import ItemResult
 from dls.model.options import ALL_UNITS
 from dls.outputs.sheets import why
 from dls.outputs.sheets.freshness import add_freshness
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, period_column, with_decimals
 from dls.outputs.sheets.period_table import PeriodTable, add_inputs
-from dls.planned import Planned
 from dls.workbook import theme
 from dls.workbook.cells import Area
 from dls.workbook.layout import Chart, Content, Formula, Series, Sheet, Style
@@ -21,18 +21,18 @@ _ANSWER_ROW, _VALUE_COLUMN, _ANSWER_ROWS, _ANSWER_HEIGHT = 4, 2, 9, 21.0
 _WARNINGS_ON_TOP = 4
 
 
-def policy_sheet(name: str, planned: Planned, explanation: Explanation) -> Sheet:
-    item, plan, problem = planned.item, planned.plan, planned.item.problem
+def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> Sheet:
+    plan, problem = result.plan, result.problem
     periods = PeriodTable(problem, plan, explanation)
     page = Page(name, len(periods.columns))
-    page.title(f"Order plan: {item.name}")
+    page.title(f"Order plan: {result.name}")
     status_row = page.row
     page.row += 1
     page.gap()
     page.sheet.heights |= dict.fromkeys(range(_ANSWER_ROW, _ANSWER_ROW + _ANSWER_ROWS), _ANSWER_HEIGHT)
     page.row = _ANSWER_ROW + _ANSWER_ROWS
 
-    warnings = planned.warnings
+    warnings = result.warnings
     if warnings or explanation.buy_more:
         page.gap()
     if explanation.buy_more:
@@ -45,24 +45,24 @@ def policy_sheet(name: str, planned: Planned, explanation: Explanation) -> Sheet
             theme.WARNING,
         )
 
-    _add_orders(page, planned, explanation.orders, periods.quantities)
+    _add_orders(page, result, explanation.orders, periods.quantities)
     periods.add_to(page)
-    add_inputs(page, item)
+    add_inputs(page, result)
     why.add_why(page, problem, plan, explanation)
     if len(warnings) > _WARNINGS_ON_TOP:
         page.heading("More warnings")
         for warning in warnings[_WARNINGS_ON_TOP:]:
             page.line(warning, theme.WARNING)
 
-    _add_answer(page, planned, explanation, periods)
+    _add_answer(page, result, explanation, periods)
     page.sheet.print_area = Area("", 1, 1, page.row - 1, page.columns)
-    add_freshness(page, status_row, item.inputs)
+    add_freshness(page, status_row, result.inputs)
     _add_chart(page, periods)
     return page.finish()
 
 
-def _add_answer(page: Page, planned: Planned, explanation: Explanation, periods: PeriodTable) -> None:
-    plan = planned.plan
+def _add_answer(page: Page, result: ItemResult, explanation: Explanation, periods: PeriodTable) -> None:
+    plan = result.plan
     cell = [Area("", _ANSWER_ROW + down, _VALUE_COLUMN).address() for down in range(_ANSWER_ROWS)]
     first = explanation.orders[0] if explanation.orders else None
     lines: list[tuple[str, Content, Style]] = [
@@ -81,7 +81,7 @@ def _add_answer(page: Page, planned: Planned, explanation: Explanation, periods:
     lines.append(("To place in period", labels[first.placed] if first else "none", replace(label_style, align="right")))
     for title, other in (
         ("lot-for-lot", explanation.alternatives.get("lot-for-lot")),
-        ("your orders", planned.current),
+        ("your orders", result.current),
     ):
         if other:
             lines.append((f"Saving against {title}", round(other.total_cost - plan.total_cost, 9), MONEY))
@@ -118,8 +118,8 @@ def _add_chart(page: Page, periods: PeriodTable) -> None:
     )
 
 
-def _add_orders(page: Page, planned: Planned, orders: Sequence[Order], quantities: Style) -> None:
-    problem = planned.item.problem
+def _add_orders(page: Page, result: ItemResult, orders: Sequence[Order], quantities: Style) -> None:
+    problem = result.problem
     page.heading("Orders to place")
     if not orders:
         page.line("Nothing to order.")

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from dls import wording
 from dls.inputs.layouts.one_item.price_list import read_price_list
 from dls.inputs.sources.located import Cell, Cells, Findings
 from dls.inputs.values import labels
@@ -18,7 +17,7 @@ from dls.inputs.values.units import check_option_unit, check_scale
 from dls.item import Item
 from dls.model import limits
 from dls.model.errors import CellError, DLSError, Fault
-from dls.model.options import COSTS, INCREMENTAL, OPTIONS, Option
+from dls.model.options import COSTS, INCREMENTAL, OPTIONS, Option, in_sheet_words
 from dls.model.problem import make_problem
 from dls.workbook.cells import ErrorValue, Uncalculated, Value
 
@@ -40,14 +39,6 @@ class Inputs:
     current_orders: Cells | None = None
     orders: Cells | None = None
     findings: Findings = field(default_factory=Findings)
-
-
-def in_sheet_words(message: str) -> str:
-    """A message of the solver with labels in place of argument names."""
-    for option in OPTIONS.values():
-        if "_" in option.name:
-            message = message.replace(option.name, option.label)
-    return message
 
 
 def settle_holding(values: dict[str, Any]) -> str | None:
@@ -291,10 +282,3 @@ def read_inputs(inputs: Inputs, defaults: Defaults | None = None) -> Item:
 
 def _is_orders_label(value: Value) -> bool:
     return labels.matches(labels.ORDERS, value) or labels.matches(labels.CURRENT_ORDERS, value)
-
-
-def shortage_warning(amount: float, lead_time: int) -> str:
-    return (
-        f"{wording.quantity(amount)} of the demand cannot be met on time, because the lead time is"
-        f" {wording.count(lead_time, 'period')}. The first delivery, if there is one, covers it."
-    )
