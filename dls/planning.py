@@ -13,14 +13,14 @@ from dls.inputs.layouts.one_item.sheet import read_item
 from dls.inputs.sources.located import Cells, sheet_cells
 from dls.inputs.values import labels
 from dls.item import Item
-from dls.model.errors import CellError, FileError, InputError
-from dls.outputs.sheets.catalogue import ITEM_COLUMNS, catalogue_sheets
-from dls.outputs.sheets.page import Page
+from dls.model.errors import CellError, InputError
+from dls.outputs.placement import placed
+from dls.outputs.sheets.catalogue import ITEM_COLUMNS, catalogue_sheets, totals_sentence
 from dls.outputs.sheets.policy import policy_sheet
 from dls.outputs.sheets.recursion import recursion_sheet
 from dls.outputs.sheets.template import plan_report, watched_inputs
 from dls.planned import Planned, plan_item
-from dls.workbook import stamp, theme
+from dls.workbook import stamp
 from dls.workbook.cells import Area, Book, whole_sheet
 from dls.workbook.layout import Patch, Report, Sheet
 
@@ -60,8 +60,11 @@ class Outcome:
         return explain(self.planned.item.problem, self.planned.plan)
 
     def report(self) -> Report:
+        return self.report_for(self.book)
+
+    def report_for(self, book: Book | None) -> Report:
         """What to write: into the book if there is one, or else as a new workbook."""
-        book, report = self.book, Report(names=[stamp.format_stamp()])
+        report = Report(names=[stamp.format_stamp()])
         inputs: list[Sheet] = []
         if self.planned:
             item = self.planned.item
@@ -82,33 +85,18 @@ class Outcome:
             report.sheets = (
                 catalogue_sheets(self.plans, lambda title: stamp.sheet_name_for(book, title)) + report.sheets
             )
-        if book:
-            written = {sheet.name for sheet in report.sheets}
-            report.sheets += [_emptied(name) for name in stamp.our_sheets(book) if name not in written]
-            _check_unlocked(book, report)
-        report.names += [stamp.sheet_stamp(sheet.name) for sheet in report.sheets]
+        if self.planned and self.plans:
+            report.shown = stamp.sheet_name_for(book, "Policy")
+        report = placed(book, report)
         report.sheets = inputs + report.sheets
         return report
 
-
-def _emptied(name: str) -> Sheet:
-    """An earlier plan's sheet that this plan does not have. Deleting it would break references to it."""
-    page = Page(name, 8)
-    page.line("This sheet is not part of the latest plan, so it was emptied. You may delete it.", theme.NOTE)
-    return page.finish()
-
-
-def _check_unlocked(book: Book, report: Report) -> None:
-    existing = book.sheet_names()
-    for name in (*(patch.area.sheet for patch in report.patches), *(sheet.name for sheet in report.sheets)):
-        if name in existing and book.is_protected(name):
-            raise FileError(
-                f"The sheet {name} is protected, so the plan cannot be written. Use Review > Unprotect Sheet."
-            )
-        if name not in existing and book.is_protected(None):
-            raise FileError(
-                f"The workbook is protected, so the sheet {name} cannot be added. Use Review > Protect Workbook."
-            )
+    def notes(self) -> list[str]:
+        """What the button says once it has written the plan."""
+        notes = list(self.planned.notes) if self.planned else []
+        if self.plans and len(self.plans.orders) < len(self.plans.summary):
+            notes.append(f"{totals_sentence(self.plans)} The Exceptions sheet says why.")
+        return notes
 
 
 def plan_book(book: Book, request: Request) -> Outcome:

@@ -12,7 +12,6 @@ import xlwings as xw
 
 from dls.files import replacing
 from dls.model.errors import CellError, DLSError
-from dls.outputs.sheets.catalogue import SHEETS, totals_sentence
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
 from dls.planning import Request, plan_book
@@ -80,8 +79,8 @@ def plan_orders(app: Any) -> None:
         report, writer = outcome.report(), LiveWriter(live)
         with _quiet(app):
             writer.write(report, lambda step: setattr(app, "status_bar", f"DLS: {step}..."))
-            if outcome.plans and outcome.planned:
-                live.book.sheets[report.sheets[len(SHEETS)].name].activate()
+            if report.shown:
+                live.book.sheets[report.shown].activate()
         app.calculate()
     except _Stopped:
         _tell(app, "Stopped. Nothing was changed.", "info")
@@ -99,9 +98,7 @@ def plan_orders(app: Any) -> None:
     finally:
         app.status_bar = False
 
-    notes = list(outcome.planned.item.notes) if outcome.planned else []
-    if outcome.plans and len(outcome.plans.orders) < len(outcome.plans.summary):
-        notes.append(f"{totals_sentence(outcome.plans)} The Exceptions sheet says why.")
+    notes = outcome.notes() + report.warnings
     if writer.refused:
         notes.append(f"The plan is written, but Excel refused some of its looks: {', '.join(writer.refused)}.")
     if notes:

@@ -3,19 +3,18 @@
 import sys
 import time
 from argparse import Namespace
-from contextlib import ExitStack
 from pathlib import Path
 
-from dls.files import check_writable, replacing
+from dls.cli.saving import Saving
+from dls.files import replacing
 from dls.model.errors import DLSError, FileError
 from dls.model.options import OPTIONS
 from dls.outputs import text as printing
 from dls.outputs.orders_csv import orders_csv
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
-from dls.planning import Outcome, Request, plan_book, plan_csv
+from dls.planning import Request, plan_book, plan_csv
 from dls.xlsx.book import FileBook
-from dls.xlsx.graft import graft
 from dls.xlsx.writer import workbook_bytes
 
 _TEXT_FILES = (".csv", ".tsv", ".txt", ".tab")
@@ -47,41 +46,12 @@ class _Progress:
     def __call__(self, done: int, count: int) -> None:
         self.show(f"Planned {done:,} of {count:,} items")
 
+    def writing(self, sheet: str, row: int) -> None:
+        self.show(f"Writing {sheet}, row {row:,}")
+
     def clear(self) -> None:
         if self._is_shown and self._is_terminal:
             print(f"\r{'':50}\r", end="", file=sys.stderr)
-
-
-def _check_files(arguments: Namespace, is_text: bool) -> None:
-    source, output, export = arguments.file, arguments.output, arguments.orders_csv
-    if not is_text and (arguments.prices or arguments.items):
-        raise FileError("--prices and --items go with a CSV file of demand. A workbook holds its own.")
-    suffix = ".xlsx" if is_text or source.suffix.lower() not in (".xlsm", ".xltx", ".xltm") else source.suffix.lower()
-    if output and output.suffix.lower() != suffix:
-        hint = " For the orders as CSV, use --orders-csv." if output.suffix.lower() == ".csv" else ""
-        raise FileError(f"{output} must end in {suffix}, or Excel will not open it.{hint}")
-    taken = {path.resolve() for path in (source, output, arguments.prices, arguments.items) if path}
-    if export and export.resolve() in taken:
-        raise FileError(f"{export} is already an input or the output. Give --orders-csv another name.")
-    for path in filter(None, (output, export)):
-        check_writable(path)
-
-
-def _write(outcome: Outcome, arguments: Namespace, progress: _Progress) -> None:
-    """Both files are complete before either takes its place."""
-    with ExitStack() as drafts:
-        if arguments.orders_csv:
-            drafts.enter_context(replacing(arguments.orders_csv)).write(orders_csv(printing.order_rows(outcome)))
-        if arguments.output:
-            report, file = outcome.report(), drafts.enter_context(replacing(arguments.output))
-
-            def tick(sheet: str, row: int) -> None:
-                progress.show(f"Writing {sheet}, row {row:,}")
-
-            if isinstance(outcome.book, FileBook):
-                graft(outcome.book, report, file, tick)
-            else:
-                file.write(workbook_bytes(report, tick=tick))
 
 
 def plan(arguments: Namespace) -> bool:
@@ -90,12 +60,16 @@ def plan(arguments: Namespace) -> bool:
     defaults = {name: value for name, value in vars(arguments).items() if name in OPTIONS}
     request = Request(defaults, arguments.item, progress=progress)
     try:
-        _check_files(arguments, is_text)
+        if not is_text and (arguments.prices or arguments.items):
+            raise FileError("--prices and --items go with a CSV file of demand. A workbook holds its own.")
+        inputs = [path for path in (arguments.file, arguments.items, arguments.prices) if path]
+        saving = Saving(inputs, arguments.output, arguments.orders_csv)
         if is_text:
             outcome = plan_csv(arguments.file, arguments.items, arguments.prices, arguments.encoding, request)
         else:
             outcome = plan_book(FileBook(arguments.file), request)
-        _write(outcome, arguments, progress)
+        export = orders_csv(printing.order_rows(outcome)) if arguments.orders_csv else None
+        warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
     except DLSError as error:
         if arguments.json:
             print(printing.failure_json(arguments.file.stem, error))
@@ -103,7 +77,7 @@ def plan(arguments: Namespace) -> bool:
     finally:
         progress.clear()
 
-    for message in printing.messages(outcome):
+    for message in [*printing.messages(outcome), *(f"Warning: {warning}" for warning in warnings)]:
         print(message, file=sys.stderr)
     if arguments.json:
         print(printing.as_json(outcome))

@@ -106,7 +106,7 @@ class Highlight:
 
 @dataclass(frozen=True)
 class Validation:
-    """A hint on input cells, with a list of choices or a formula that must hold. Templates only."""
+    """A hint on input cells, with a list of choices or a formula that must hold."""
 
     area: Area
     title: str
@@ -137,6 +137,8 @@ class Sheet:
     fit: Literal["width", "height"] | None = "width"
     tab_color: str | None = None
     has_spill: bool = False
+    # Cells in which the user is meant to type. Reading takes up what they hold, so replacing them loses nothing.
+    settings: list[Area] = field(default_factory=list)
 
     def column_values(self, area: Area) -> list[Constant]:
         """What a column of cells within one block shows."""
@@ -165,3 +167,9 @@ class Report:
     sheets: list[Sheet] = field(default_factory=list)
     patches: list[Patch] = field(default_factory=list)
     names: list[Name] = field(default_factory=list)
+    # The sheet to show afterwards, if not the first.
+    shown: str | None = None
+    # False for a report that only asks a question, and so leaves an earlier plan's sheets as they are.
+    is_plan: bool = True
+    # What the user should be told of how it was written.
+    warnings: list[str] = field(default_factory=list)
