@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,6 +24,28 @@ def _source_digest() -> str:
 _DIGEST = _source_digest()
 
 
+class _ForgivingCache:
+    """Stands before Numba's cache, which only saves time and so must never cost a plan."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: object) -> object:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self._cache.flush()  # an empty index, so that what is compiled next can be saved
+            return None
+
+    def save_overload(self, *arguments: object) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
+            self._cache.save_overload(*arguments)
+
+
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk for later processes."""
     if numba is None or vars(numba.config)["DISABLE_JIT"]:
@@ -31,9 +54,11 @@ def entry(function: Function) -> Function:
     function.__qualname__ += f"_{_DIGEST}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache folder can be written
+        compiled = numba.njit(cache=True, **options)(function)
+    except (RuntimeError, OSError):  # neither the install folder nor the user's cache folder can be written
         return numba.njit(**options)(function)
+    compiled._cache = _ForgivingCache(compiled._cache)
+    return compiled
 
 
 def inner(function: Function) -> Function:
