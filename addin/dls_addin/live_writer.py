@@ -110,8 +110,12 @@ class LiveWriter:
         """In place, so that references to the sheet stay alive."""
         with self._optional("filters"):
             native.remove_filter(sheet)
+        with self._optional("the page setup"):
+            native.remove_page_breaks(sheet)
         used = sheet.used_range
-        used.row_hidden, used.row_height = False, 15
+        used.row_hidden, used.column_hidden, used.row_height = False, False, 15
+        with self._optional("drop-down lists"):
+            used.data_validation.delete()
         used.unmerge()
         sheet.clear()
         for _ in range(len(sheet.charts)):
@@ -125,13 +129,13 @@ class LiveWriter:
         return content.text if isinstance(content, Formula) else content
 
     def _values(self, layout: Sheet) -> None:
-        """One write for the sheet, and one for each of the few hidden blocks below it."""
+        """One write for the sheet, and one for each of the few hidden blocks below and beside it."""
         body = layout.print_area
         assert body
         grid: list[list[Any]] = [[None] * body.columns for _ in range(body.rows)]
         for block in layout.blocks:
             rows = [[self._entry(content) for content in row] for row in block.values]
-            if block.row > body.last_row:
+            if block.area.last_row > body.last_row or block.area.last_column > body.last_column:
                 self._range(layout, block.area).value = rows
                 continue
             for number, row in enumerate(rows, block.row - 1):
@@ -173,6 +177,10 @@ class LiveWriter:
                 cells.conditional_formats.add_custom(
                     highlight.formula, font_color=highlight.color, fill_color=highlight.fill
                 )
+        for check in layout.validations:
+            with self._optional("drop-down lists"):
+                if choices := self._range(layout, check.source) if check.source else check.choices:
+                    self._range(layout, check.area).data_validation.set_list(choices)
         for chart in layout.charts:
             with self._optional("the chart"):
                 self._chart(sheet, layout, chart)
@@ -182,6 +190,8 @@ class LiveWriter:
         with self._optional("the page setup"):
             sheet.page_setup.print_area = body.address(absolute=True)
             native.set_up_page(sheet, layout)
+            for row in layout.page_breaks:
+                native.break_page_above(sheet.range(f"{row}:{row}"))
         with self._optional("showing the sheet"):
             sheet.range((1, 1)).select()
 

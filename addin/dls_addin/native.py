@@ -6,7 +6,8 @@ from typing import Any
 from dls.workbook.layout import Sheet
 from dls_udfs.live_book import is_mac
 
-_LANDSCAPE = 2
+_PORTRAIT, _LANDSCAPE = 1, 2
+_MANUAL_BREAK = -4135
 
 
 def counts_from_1904(book: Any) -> bool:
@@ -59,15 +60,30 @@ def freeze(app: Any, rows: int, columns: int) -> None:
 def set_up_page(sheet: Any, layout: Sheet) -> None:
     page = sheet.page_setup.api
     if is_mac():
-        page.page_orientation.set(import_module("appscript").k.landscape)
+        k = import_module("appscript").k
+        page.page_orientation.set(k.portrait if layout.portrait else k.landscape)
         if layout.fit == "width":
             page.zoom.set(False)
             page.fit_to_pages_wide.set(1)
             page.fit_to_pages_tall.set(9999)
     else:
-        page.Orientation = _LANDSCAPE
+        page.Orientation = _PORTRAIT if layout.portrait else _LANDSCAPE
         if layout.fit == "width":
             page.Zoom, page.FitToPagesWide, page.FitToPagesTall = False, 1, False
+
+
+def remove_page_breaks(sheet: Any) -> None:
+    if is_mac():
+        sheet.api.reset_all_page_breaks()
+    else:
+        sheet.api.ResetAllPageBreaks()
+
+
+def break_page_above(row: Any) -> None:
+    if is_mac():
+        row.api.page_break.set(import_module("appscript").k.page_break_manual)
+    else:
+        row.api.PageBreak = _MANUAL_BREAK
 
 
 def is_escape_down() -> bool:

@@ -155,6 +155,9 @@ class Book(Protocol):
     def has_formula(self, area: Area) -> bool:
         """Whether any cell of the area holds a formula."""
 
+    def has_merged(self, area: Area) -> bool:
+        """Whether any cell of the area is part of a merged cell."""
+
     def is_protected(self, sheet: str | None) -> bool:
         """Whether a sheet's cells are locked or, for None, the workbook's list of sheets."""
 

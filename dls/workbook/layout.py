@@ -1,9 +1,9 @@
 """The plain data of a sheet. Rows and columns count from 1, and an `Area` here needs no sheet name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import Literal
+from typing import Any, Literal
 
 from dls.workbook.cells import Area, Name
 
@@ -47,6 +47,40 @@ class Style:
     top: str | None = None
     bottom: str | None = None
     box: str | None = None
+
+
+class ByColumn(Sequence[Sequence[Content]]):
+    """Rows that are held as columns, which is far quicker for a large table.
+
+    A column is a list, or a NumPy array in which NaN is a blank.
+
+    >>> list(ByColumn([["A", "B"], [5, None]]))
+    [('A', 5), ('B', None)]
+    """
+
+    def __init__(self, columns: Iterable[Any]) -> None:
+        self.columns = list(columns)
+        if len({len(column) for column in self.columns}) != 1:
+            raise ValueError("The columns must be of one length.")
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return ByColumn(column[index] for column in self.columns)
+        row = range(len(self))[index]
+        return next(iter(self[row : row + 1]))
+
+    def __iter__(self) -> Iterator[Sequence[Content]]:
+        return zip(*map(as_cells, self.columns), strict=True)
+
+
+def as_cells(column: Any) -> Sequence[Content]:
+    """A column of a `ByColumn` in Python's own types."""
+    if not hasattr(column, "tolist"):
+        return column
+    return [None if value != value else value for value in column.tolist()]
 
 
 @dataclass(frozen=True)
@@ -114,17 +148,20 @@ class Validation:
     choices: Sequence[str] | None = None
     formula: str | None = None
     error: str = ""
+    # A row or column of the same sheet that holds the choices. Excel takes only 255 characters of `choices`,
+    # and splits them at each comma.
+    source: Area | None = None
 
 
 @dataclass
 class Sheet:
-    """A whole sheet, without gridlines, printed in landscape. `fit` says which way it shrinks to one page."""
+    """A whole sheet, without gridlines. `fit` says which way it shrinks to one page."""
 
     name: str
     blocks: list[Block] = field(default_factory=list)
     # Each row of such an area is one merged cell.
     merges: list[Area] = field(default_factory=list)
-    # Widths in characters, heights in points. A height of 0 hides the row.
+    # Widths in characters, heights in points. A size of 0 hides the column or row.
     widths: dict[int, float] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
@@ -135,6 +172,9 @@ class Sheet:
     filter: Area | None = None
     print_area: Area | None = None
     fit: Literal["width", "height"] | None = "width"
+    portrait: bool = False
+    # The rows that start a new printed page.
+    page_breaks: list[int] = field(default_factory=list)
     tab_color: str | None = None
     has_spill: bool = False
     # Cells in which the user is meant to type. Reading takes up what they hold, so replacing them loses nothing.

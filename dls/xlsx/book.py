@@ -143,6 +143,9 @@ class FileBook:
         cells = (Area(area.sheet, row, column) for row, column in sheet.formulas if area.row <= row <= area.last_row)
         return any(map(area.overlaps, sheet.arrays)) or any(map(area.overlaps, cells))
 
+    def has_merged(self, area: Area) -> bool:
+        return any(map(area.overlaps, self._cells(area.sheet).merges))
+
     def is_protected(self, sheet: str | None) -> bool:
         if sheet is None:
             return self._setting("workbookProtection", "lockStructure") in TRUE

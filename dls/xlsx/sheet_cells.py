@@ -55,6 +55,7 @@ class SheetCells:
     styles: dict[int, dict[int, int]] = field(default_factory=dict)
     formulas: list[tuple[int, int]] = field(default_factory=list)
     arrays: list[Area] = field(default_factory=list)
+    merges: list[Area] = field(default_factory=list)
     is_protected: bool = False
 
 
@@ -88,6 +89,8 @@ def read_sheet(data: bytes, title: str, strings: Sequence[str], date_styles: set
                 sheet.arrays.append(area)
         elif tag == prefix + "rPh":
             is_phonetic = True
+        elif tag == prefix + "mergeCell" and (area := parse_area(attributes["ref"], title)):
+            sheet.merges.append(area)
         elif tag == prefix + "sheetProtection":
             sheet.is_protected = attributes.get("sheet") in TRUE
 

@@ -149,7 +149,7 @@ class _Writer:
         worksheet = self.workbook.add_worksheet(sheet.name)
         worksheet.hide_gridlines(2)
         for column, width in sheet.widths.items():
-            worksheet.set_column(column - 1, column - 1, width)
+            worksheet.set_column(column - 1, column - 1, width or None, None, {"hidden": not width})
         self.cells(worksheet, sheet, tick)
         for chart in sheet.charts:
             self.chart(worksheet, sheet, chart)
@@ -159,12 +159,12 @@ class _Writer:
             worksheet.conditional_format(*_corners(highlight.area), rule)
         for check in sheet.validations:
             kind: dict[str, Any] = {"validate": "any"}
-            if check.choices or check.formula:
-                kind = (
-                    {"validate": "list", "source": list(check.choices)}
-                    if check.choices
-                    else {"validate": "custom", "value": check.formula}
-                )
+            if check.source:
+                kind = {"validate": "list", "source": f"={check.source.address(absolute=True)}"}
+            elif check.choices:
+                kind = {"validate": "list", "source": list(check.choices)}
+            elif check.formula:
+                kind = {"validate": "custom", "value": check.formula}
             texts = {"input_title": check.title, "input_message": check.hint, "error_message": check.error}
             worksheet.data_validation(*_corners(check.area), kind | texts)
         if any(sheet.freeze):
@@ -176,7 +176,9 @@ class _Writer:
         self.page(worksheet, sheet)
 
     def page(self, worksheet: Any, sheet: Sheet) -> None:
-        worksheet.set_landscape()
+        if not sheet.portrait:
+            worksheet.set_landscape()
+        worksheet.set_h_pagebreaks([row - 1 for row in sheet.page_breaks])
         worksheet.set_margins(0.5, 0.5, 0.5, 0.7)
         worksheet.set_footer("&L&8&A&R&8Page &P of &N")
         if sheet.fit:

@@ -7,6 +7,7 @@ Every other property is only recorded.
 import ctypes
 import datetime as dt
 import importlib
+import re
 import sys
 from contextlib import contextmanager
 from decimal import Decimal
@@ -128,9 +129,53 @@ class Range(Recorded):
     def NumberFormat(self, code):
         self.Worksheet.formats.update(dict.fromkeys(self._filled(), code))
 
+    @property
+    def MergeCells(self):
+        merged = self.Worksheet.merged
+        inside = sum(self._holds(place) for place in merged)
+        return None if 0 < inside < self.Count else bool(inside)
+
+    def Merge(self, across):
+        self.log.append((f"{self.path}.Merge", (across,)))
+        self.Worksheet.merged.update(place for row in self.places() for place in row)
+
+    def UnMerge(self):
+        self.Worksheet.merged.difference_update(list(filter(self._holds, self.Worksheet.merged)))
+
+    def _holds(self, place):
+        return 0 <= place[0] - self.Row < self.Rows.Count and 0 <= place[1] - self.Column < self.Columns.Count
+
+    def GetAddress(self, *_):
+        return "$" + "$".join(re.findall(r"[A-Z]+|\d+:?", self.path.rpartition("!")[2]))
+
+    @property
+    def Validation(self):
+        return Validation(self)
+
     def Select(self):
         assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, "only the active sheet's cells can be selected"
         vars(self.Worksheet.Application)["Selection"] = self
+
+
+class Validation(Recorded):
+    def __init__(self, cells):
+        super().__init__(cells.log, f"{cells.path}.Validation")
+        vars(self).update(cells=cells, lists=cells.Worksheet.lists)
+
+    @property
+    def Type(self):
+        if not any(map(self.cells._holds, self.lists)):
+            raise ComError("no validation")
+        return 3
+
+    def Add(self, Type, AlertStyle=1, Operator=1, Formula1=None):
+        assert len(Formula1) <= 255
+        assert not any(map(self.cells._holds, self.lists))
+        self.lists.update({place: Formula1 for row in self.cells.places() for place in row})
+
+    def Delete(self):
+        for place in list(filter(self.cells._holds, self.lists)):
+            del self.lists[place]
 
 
 class Chart(Recorded):
@@ -157,6 +202,7 @@ class Sheet(Recorded):
         cells = mock.Mock(side_effect=lambda row, column: Range(self, row, column), Clear=self.clear)
         vars(self).update(Name=name, Parent=book, Application=book.Application, ProtectContents=False, Visible=-1)
         vars(self).update(values={}, formats={}, charts=charts, Cells=cells, ListObjects=Collection())
+        vars(self).update(merged=set(), lists={})
 
     def clear(self):
         self.values.clear()
@@ -190,7 +236,10 @@ class Sheet(Recorded):
         rows, columns = zip(*self.values or [(1, 1)], strict=True)
         return Range(self, min(rows), min(columns), max(rows) - min(rows) + 1, max(columns) - min(columns) + 1)
 
-    def Range(self, first, last):
+    def Range(self, first, last=None):
+        if isinstance(first, str):
+            left, top, right, bottom = openpyxl.utils.range_boundaries(first)
+            return Range(self, top, left or 1, bottom - top + 1, (right or 16_384) - (left or 1) + 1)
         return Range(self, first.Row, first.Column, last.Row - first.Row + 1, last.Column - first.Column + 1)
 
     def ChartObjects(self):
@@ -221,6 +270,7 @@ class Workbook(Recorded):
                         Typed(value) if cell.data_type == "f" else value,
                         cell.number_format,
                     )
+            sheet.merged.update(place for merged in source.merged_cells for place in merged.cells)
             for name, defined in source.defined_names.items():
                 self._add_name(f"'{source.title}'!{name}", f"={defined.attr_text}")
         for name, defined in book.defined_names.items():

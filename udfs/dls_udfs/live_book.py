@@ -146,6 +146,9 @@ class LiveBook:
     def has_formula(self, area: Area) -> bool:
         return any(str(text).startswith("=") for text in _flat(self.range(area).formula))
 
+    def has_merged(self, area: Area) -> bool:
+        return self.range(area).merge_cells not in (False, 0)  # neither true nor false if only some cells are
+
     def is_protected(self, sheet: str | None) -> bool:
         if sheet is None:
             return bool(self.book.api.protect_structure.get() if is_mac() else self.book.api.ProtectStructure)
