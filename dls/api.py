@@ -1,16 +1,12 @@
 """The public functions for one item."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Unpack
 
 from dls.model.plan import Plan
-from dls.model.problem import make_problem
+from dls.model.problem import Limit, PerPeriod, Prices, Rules, make_problem
 from dls.solver.audit import price_orders
 from dls.solver.solve import solve_problem
-
-PerPeriod = float | Iterable[float]
-Limit = float | None | Iterable[float | None]
-Prices = float | None | Iterable[tuple[float, PerPeriod]]
 
 
 def solve(
@@ -51,7 +47,7 @@ def plan_cost(
     order_cost: PerPeriod,
     holding_cost: PerPeriod,
     prices: Prices = None,
-    **options: Any,
+    **options: Unpack[Rules],
 ) -> float:
     """The total cost of your own orders, under the arguments of `solve`.
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from dls import wording
+from dls.model import limits
 from dls.model.checks import NOISE, RELATIVE_NOISE
 from dls.model.options import ALL_UNITS
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
-from dls.solver.normalise import NEED, normal_form
-from dls.solver.units import FINEST, settings_of
+from dls.solver.needs import needs_of
 from dls.wording import price, quantity
+
+_FINEST = 10.0**-limits.DECIMALS
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ class Order:
 
 
 def orders_of(problem: Problem, plan: Plan) -> list[Order]:
-    bounds, _, scale, step = normal_form(problem.rows, problem.breaks, settings_of(problem))
-    explainer = _Explainer(problem, plan, bounds[NEED] / min(scale, FINEST), step / min(scale, FINEST))
+    needs = needs_of(problem)
+    explainer = _Explainer(problem, plan, needs.need, needs.step)
     arrivals = np.flatnonzero(plan.deliveries).tolist()
     return [explainer.order(t, following) for t, following in zip(arrivals, [*arrivals[1:], None], strict=False)]
 
@@ -40,8 +42,8 @@ class _Explainer:
         self.problem, self.plan, self.need, self.step = problem, plan, need, step
         self.delivered = np.cumsum(plan.deliveries)
         # Rounding a need up to its sixth decimal is not worth a word.
-        self.noise = min(step / 2, 1 / FINEST) + NOISE + 10 * RELATIVE_NOISE * float(self.delivered[-1])
-        if step <= 1 / FINEST:
+        self.noise = min(step / 2, _FINEST) + NOISE + 10 * RELATIVE_NOISE * float(self.delivered[-1])
+        if step <= _FINEST:
             self.noise += step
 
     def when(self, t: int) -> str:

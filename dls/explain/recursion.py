@@ -5,10 +5,10 @@ through the example. Planning itself uses `dls.solver`, which reaches any size.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import overload
 
 import numpy as np
 
@@ -16,12 +16,12 @@ from dls import wording
 from dls.model import limits
 from dls.model.errors import InputError, LimitError
 from dls.model.options import ALL_UNITS, OPTIONS
-from dls.model.problem import Floats, Problem, make_problem
-from dls.solver.normalise import LEAST, OWNED, normal_form
-from dls.solver.pieces import TIE
-from dls.solver.units import FINEST, in_units, settings_of
+from dls.model.problem import Floats, PerPeriod, Prices, Problem, make_problem
+from dls.solver.needs import needs_of
 
 REORDER, REARRANGED_REORDER, CARRY, REARRANGED_CARRY = 1, 2, 3, 4
+# `a <= b * TIE` says that cost a is no more than cost b, rounding apart.
+TIE = 1.0 + 1e-13
 TYPE_NAMES = {1: "reorder", 2: "rearranged reorder", 3: "carry", 4: "rearranged carry"}
 
 
@@ -72,18 +72,16 @@ class _Model:
     """The paper's data, by period from 1, with quantities in whole units of their last decimal."""
 
     def __init__(self, problem: Problem) -> None:
-        bounds, _, scale, step = normal_form(problem.rows, problem.breaks, settings_of(problem))
-        if step == 0:
-            raise LimitError(f"The quantities add up past the limit of {limits.STEPS:,.0f}.", argument="demand")
-        self.scale = min(scale, FINEST)
-        self.total = dict(enumerate([0.0, *bounds[LEAST]]))
+        needs = needs_of(problem)
+        self.scale = needs.scale
+        self.total = dict(enumerate([0.0, *needs.steps]))
         self.D = {t: self.total[t] - self.total[t - 1] for t in range(1, problem.horizon + 1)}
         self.S = dict(enumerate(problem.order_cost, 1))
         self.h = dict(enumerate(problem.full_holding_cost / self.scale, 1))
         self.P = dict(enumerate(problem.prices.T / self.scale, 1))
-        self.QB = np.ceil([in_units(start, self.scale) for start in problem.breaks[1:]])
+        self.QB = np.array([needs.in_last_decimal(start) for start in problem.breaks[1:]])
         # Demand with endless decimals is rounded up, and every policy pays alike to hold the remainder.
-        remainder = (bounds[LEAST] + bounds[OWNED]) * problem.full_holding_cost / self.scale
+        remainder = (needs.steps / self.scale + needs.owned) * problem.full_holding_cost
         self.remainder = dict(enumerate(np.cumsum(remainder), 1))
 
     def goods(self, t: int, size: Floats) -> Floats:
@@ -161,7 +159,11 @@ class _Candidates(Sequence[Policy]):
     def __len__(self) -> int:
         return self._starts[-1]
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Policy: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Policy]: ...
+    def __getitem__(self, index: int | slice) -> Policy | list[Policy]:
         place = range(len(self))[index]
         if isinstance(place, range):
             return [self[each] for each in place]
@@ -176,7 +178,11 @@ class _Candidates(Sequence[Policy]):
 
 
 def recurse(
-    demand: Any, order_cost: Any, holding_cost: Any, prices: Any = None, as_published: bool = False
+    demand: Iterable[float],
+    order_cost: PerPeriod,
+    holding_cost: PerPeriod,
+    prices: Prices = None,
+    as_published: bool = False,
 ) -> Recursion:
     """The paper's recursion, for demand D_t, order cost S_t, holding cost h_t and all-units breaks QB_k.
 

@@ -5,17 +5,17 @@ A rule only says how much it wants when a delivery is due. `Fitter` then keeps i
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from dls.model.checks import NOISE
 from dls.model.errors import LimitError
 from dls.model.plan import Plan
-from dls.model.problem import Problem, make_problem
+from dls.model.problem import PerPeriod, Prices, Problem, Rules, make_problem
 from dls.solver.audit import price_orders
 from dls.solver.fitting import Fitter
 from dls.solver.solve import Budget, solve_problem
@@ -159,7 +159,7 @@ class _Rules:
 def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = None) -> dict[str, Plan]:
     fitter = Fitter(problem, optimum)
     rules = _Rules(problem, fitter)
-    orders: dict[str, Any] = {
+    orders: dict[str, Iterable[float] | None] = {
         key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]
     }
     with suppress(LimitError):
@@ -172,7 +172,13 @@ def extra_cost(other: Plan, plan: Plan) -> float:
     return max(round(other.total_cost - plan.total_cost, 9), 0.0)
 
 
-def compare(demand: Any, order_cost: Any, holding_cost: Any, prices: Any = None, **options: Any) -> dict[str, Plan]:
+def compare(
+    demand: Iterable[float],
+    order_cost: PerPeriod,
+    holding_cost: PerPeriod,
+    prices: Prices = None,
+    **options: Unpack[Rules],
+) -> dict[str, Plan]:
     """The plan of each rule of thumb, under the arguments of `solve`.
 
     Each keeps the same purchasing rules and end stock as the cheapest plan, and is priced as `plan_cost` would.

@@ -1,17 +1,41 @@
 """One item's checked inputs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dls import wording
 from dls.model import checks
+from dls.model.checks import NOISE, RELATIVE_NOISE
 from dls.model.errors import InputError
-from dls.model.options import ALL_UNITS, OPTIONS, RULES
+from dls.model.options import INCREMENTAL, OPTIONS, RULES
 
 Floats = NDArray[np.float64]
+
+# What the public functions take.
+PerPeriod = float | Iterable[float]
+Limit = float | None | Iterable[float | None]
+Prices = float | None | Iterable[tuple[float, PerPeriod]]
+
+
+class Rules(TypedDict, total=False):
+    """The keyword arguments of `dls.solve`."""
+
+    discount: str
+    opening_stock: float
+    receipts: PerPeriod
+    safety_stock: PerPeriod
+    lead_time: int
+    min_order: float
+    max_order: Limit
+    order_multiple: float | None
+    max_stock: Limit
+    holding_rate: float
+    allow_leftover: bool
+
 
 # The rows of `Problem.rows`. Each tier's prices follow, from row PRICES on.
 DEMAND, ORDER_COST, HOLDING_COST, RECEIPTS, SAFETY_STOCK, MAX_ORDER, MAX_STOCK, PRICES = range(8)
@@ -20,6 +44,26 @@ ROW_NAMES = ("demand", "order_cost", "holding_cost", "receipts", "safety_stock",
 _DEFAULTS = {option.name: option.default for option in RULES}
 _ROW_OPTIONS = [(row, OPTIONS[name]) for row, name in enumerate(ROW_NAMES) if row != DEMAND]
 _SINGLE_OPTIONS = [option for option in RULES if not option.per_period]
+
+
+# These two are the only place where an order is priced. The solver compiles them, so they are plain loops.
+def tier_reached(breaks: Floats, is_incremental: bool, quantity: float) -> int:
+    """The tier (from 0) whose price the last unit of an order pays."""
+    noise = NOISE + RELATIVE_NOISE * quantity
+    reach = quantity - noise if is_incremental else quantity + noise
+    tier = 0
+    while tier + 1 < len(breaks) and breaks[tier + 1] <= reach:
+        tier += 1
+    return tier
+
+
+def goods_in_tier(rows: Floats, breaks: Floats, is_incremental: bool, period: int, tier: int, quantity: float) -> float:
+    """What the goods of an order that reaches this tier cost, without its order cost."""
+    paid = edge = 0.0
+    for lower in range(tier if is_incremental else 0):
+        paid += rows[PRICES + lower, period] * (breaks[lower + 1] - edge)
+        edge = breaks[lower + 1]
+    return paid + rows[PRICES + tier, period] * max(quantity - edge, 0.0)
 
 
 @dataclass(eq=False, slots=True)
@@ -90,16 +134,12 @@ class Problem:
 
     def tier_of(self, quantity: float) -> int:
         """The tier (from 0) whose price the last unit of an order pays."""
-        noise = checks.NOISE + checks.RELATIVE_NOISE * quantity
-        reach = quantity + noise if self.discount == ALL_UNITS else quantity - noise
-        return max(int(np.searchsorted(self.breaks, reach, side="right")) - 1, 0)
+        return tier_reached(self.breaks, self.discount == INCREMENTAL, quantity)
 
     def goods_cost(self, period: int, quantity: float) -> float:
         """What the goods of one order cost, without its order cost."""
-        tier, prices = self.tier_of(quantity), self.prices[:, period]
-        if self.discount == ALL_UNITS:
-            return float(prices[tier] * quantity)
-        return float(np.diff([0.0, *self.breaks[1 : tier + 1], quantity]) @ prices[: tier + 1])
+        is_incremental = self.discount == INCREMENTAL
+        return float(goods_in_tier(self.rows, self.breaks, is_incremental, period, self.tier_of(quantity), quantity))
 
     def arguments(self) -> dict[str, Any]:
         """Keyword arguments with which `dls.solve` or `make_problem` gives this problem again."""
@@ -166,7 +206,7 @@ def make_problem(
 
 def _check_room_for_safety_stock(rows: Floats, labels: tuple[object, ...]) -> None:
     safety, room = rows[SAFETY_STOCK], rows[MAX_STOCK]
-    clashes = np.flatnonzero(safety > room + checks.NOISE + checks.RELATIVE_NOISE * safety)
+    clashes = np.flatnonzero(safety > room + NOISE + RELATIVE_NOISE * safety)
     if len(clashes):
         period = int(clashes[0])
         raise InputError(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dls.model.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats
+from dls.model.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats, goods_in_tier, tier_reached
 from dls.solver.jit import leaf
 from dls.solver.units import FINEST, HOLDING_RATE, IS_INCREMENTAL, LEAD_TIME, OPENING_STOCK, add, in_units, slack
 
@@ -11,31 +11,20 @@ ORDERS, DELIVERIES, CLOSING_STOCK, SHORTAGES, GOODS, LEDGER = range(6)
 
 
 @leaf
-def _goods(rows: Floats, breaks: Floats, settings: Floats, scale: float, t: int, order: float) -> float:
-    finest = min(scale, FINEST)
-    units = in_units(order, finest)
-    units += slack(scale, units)
-    tier, paid, edge = 0, 0.0, 0.0
-    while tier + 1 < len(breaks) and in_units(breaks[tier + 1], finest) <= units:
-        if settings[IS_INCREMENTAL]:
-            paid += rows[PRICES + tier, t] * (breaks[tier + 1] - edge)
-            edge = breaks[tier + 1]
-        tier += 1
-    return paid + rows[PRICES + tier, t] * (order - edge)
-
-
-@leaf
 def account(rows: Floats, breaks: Floats, settings: Floats, scale: float, ledger: Floats) -> tuple[float, float, float]:
     """Fill in the ledger from its ORDERS, and return the ordering, purchase and holding cost."""
     finest = min(scale, FINEST)
-    lead_time = int(settings[LEAD_TIME])
+    lead_time, is_incremental = int(settings[LEAD_TIME]), settings[IS_INCREMENTAL] > 0
     stock, lost = in_units(settings[OPENING_STOCK], finest), 0.0
     gross = stock
     ordering = purchase = holding = 0.0
     for t in range(rows.shape[1]):
         order = ledger[ORDERS, t]
-        ledger[GOODS, t] = _goods(rows, breaks, settings, scale, t, order) if order > 0 else 0.0
-        ordering += rows[ORDER_COST, t] if order > 0 else 0.0
+        ledger[GOODS, t] = 0.0
+        if order > 0:
+            tier = tier_reached(breaks, is_incremental, order)
+            ledger[GOODS, t] = goods_in_tier(rows, breaks, is_incremental, t, tier, order)
+            ordering += rows[ORDER_COST, t]
         purchase += ledger[GOODS, t]
 
         ledger[DELIVERIES, t] = ledger[ORDERS, t - lead_time] if t >= lead_time else 0.0

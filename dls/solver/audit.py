@@ -1,6 +1,6 @@
 """Prices someone's own row of orders, after checking it against every rule."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def _account(
     return account(rows, breaks, settings, scale, ledger)
 
 
-def price_orders(problem: Problem, orders: Any) -> Plan:
+def price_orders(problem: Problem, orders: Iterable[float]) -> Plan:
     """The plan that these orders make, or `InfeasibleError` for the first rule that they break."""
     if not checks.is_row(orders):
         raise InputError(f"orders is {orders!r:.60}. Give a list with a number for each period.", argument="orders")

@@ -6,10 +6,10 @@ from dls import wording
 from dls.model import limits
 from dls.model.errors import DLSError, InfeasibleError
 from dls.model.problem import Floats, Problem
-from dls.solver.kernel import TOO_MUCH_WORK, Ints, all_horizons
+from dls.solver.kernel import INFEASIBLE, TOO_MUCH_WORK, Ints, all_horizons
 from dls.solver.normalise import COST, HOLDING, LEAST, MOST, NEED, ROOM, normal_form
 from dls.solver.pieces import FIRST, LAST
-from dls.solver.solve import refusal
+from dls.solver.refusals import past_limit
 from dls.solver.units import FINEST, settings_of
 
 
@@ -26,7 +26,7 @@ class _Reach:
     def _run(self, bounds: Floats) -> tuple[Floats, Ints]:
         status, pool, starts, _, _ = all_horizons(bounds, self.offers, self.step, np.inf, limits.PIECES_HANDLED)
         if status == TOO_MUCH_WORK:
-            raise refusal(self.problem, status)
+            raise past_limit(self.problem, status)
         return pool, starts
 
     def first_failure(self) -> int | None:
@@ -39,6 +39,11 @@ class _Reach:
         bounds[LEAST, period], bounds[MOST, period] = least, most
         pool, starts = self._run(bounds)
         return pool[starts[-2] : starts[-1], [FIRST, LAST]] * self.step
+
+
+def refusal(problem: Problem, status: int) -> DLSError:
+    """The error behind a status of the kernel."""
+    return diagnose(problem) if status == INFEASIBLE else past_limit(problem, status)
 
 
 def diagnose(problem: Problem) -> DLSError:

@@ -6,11 +6,11 @@ import numpy as np
 
 from dls.model import limits
 from dls.model.problem import Floats, Problem
+from dls.solver.diagnose import refusal
 from dls.solver.jit import entry
 from dls.solver.kernel import SOLVED, TOO_MANY_STEPS, Ints, all_horizons, end_of, first_window, step_back
 from dls.solver.normalise import normal_form
 from dls.solver.pieces import FIRST, VALUE
-from dls.solver.solve import refusal
 from dls.solver.units import settings_of
 
 

@@ -16,6 +16,7 @@ from dls.model.problem import (
     RECEIPTS,
     SAFETY_STOCK,
     Floats,
+    goods_in_tier,
 )
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.units import (
@@ -146,18 +147,14 @@ def _make_offers(
             falling = tiers - 1
             while falling > 0 and rows[PRICES + falling - 1, placed] >= rows[PRICES + falling, placed]:
                 falling -= 1
-            paid = edge = 0.0  # incremental: what the units up to this tier's break cost, and that break
             for tier in range(tiers):
-                price = rows[PRICES + tier, placed]
-                if settings[IS_INCREMENTAL] and tier > 0:
-                    paid += rows[PRICES + tier - 1, placed] * (breaks[tier] - edge)
-                    edge = breaks[tier]
                 low, high = starts[tier], min(starts[tier + 1] - 1.0, cap)
                 if low <= high:
+                    goods = goods_in_tier(rows, breaks, settings[IS_INCREMENTAL] > 0, placed, tier, low * size)
                     offers[t, count, LOW] = low
                     offers[t, count, HIGH] = cap if tier >= falling else high
-                    offers[t, count, COST] = rows[ORDER_COST, placed] + paid + price * max(low * size - edge, 0.0)
-                    offers[t, count, RATE] = price * size
+                    offers[t, count, COST] = rows[ORDER_COST, placed] + goods
+                    offers[t, count, RATE] = rows[PRICES + tier, placed] * size
                     largest_low = max(largest_low, low)
                     count += 1
         bounds[SMALLEST, t] = smallest

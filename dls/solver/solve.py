@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dls.model import limits
-from dls.model.errors import DLSError, LimitError
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.account import GOODS, LEDGER, account_deliveries
+from dls.solver.diagnose import refusal
 from dls.solver.jit import entry
-from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MANY_STEPS, search
+from dls.solver.kernel import SOLVED, search
 from dls.solver.normalise import normalise
 from dls.solver.units import ALLOW_LEFTOVER, settings_of
 
@@ -58,24 +58,4 @@ def plan_from(problem: Problem, ledger: Floats, costs: tuple[float, float, float
         shortages,
         tuple(problem.demand.tolist()),
         problem.periods,
-    )
-
-
-def refusal(problem: Problem, status: int) -> DLSError:
-    """The error behind a status of the kernel."""
-    if status == INFEASIBLE:
-        from dls.solver.diagnose import diagnose
-
-        return diagnose(problem)
-    if status == TOO_MANY_STEPS:
-        return LimitError(
-            f"The quantities, counted in their last decimal, add up past the limit of {limits.STEPS:,.0f}."
-            " Round the demand, count in a larger unit, or set order_multiple.",
-            argument="demand",
-        )
-    return LimitError(
-        f"Proving the cheapest plan is past the limit on work ({limits.PIECES_HANDLED:,} steps, or"
-        f" {limits.PIECES_KEPT:,} cost pieces in memory). Plan fewer periods, set order_multiple or max_stock,"
-        " or lift max_order.",
-        argument="max_order" if np.isfinite(problem.max_order).any() else "demand",
     )

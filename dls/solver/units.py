@@ -5,7 +5,17 @@ import numpy as np
 from dls.model import limits
 from dls.model.checks import NOISE, RELATIVE_NOISE
 from dls.model.options import INCREMENTAL
-from dls.model.problem import DEMAND, MAX_ORDER, MAX_STOCK, RECEIPTS, SAFETY_STOCK, Floats, Problem
+from dls.model.problem import (
+    DEMAND,
+    MAX_ORDER,
+    MAX_STOCK,
+    RECEIPTS,
+    SAFETY_STOCK,
+    Floats,
+    Problem,
+    goods_in_tier,
+    tier_reached,
+)
 from dls.solver.jit import leaf
 
 # The entries of `settings`: the options that do not vary by period. No order multiple is 0.
@@ -21,6 +31,10 @@ SETTING_NAMES = (
 )
 
 FINEST = 10.0**limits.DECIMALS
+
+# From here on, compiled code can call these too.
+leaf(tier_reached)
+leaf(goods_in_tier)
 
 
 def settings_of(problem: Problem) -> Floats:
