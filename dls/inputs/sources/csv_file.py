@@ -1,4 +1,4 @@
-"""CSV files in any usual encoding, with commas, semicolons or tabs."""
+"""CSV files in any usual encoding, with commas, semicolons, tabs or bars."""
 
 import codecs
 import csv
@@ -8,11 +8,12 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from dls.inputs.sources.located import Cells, TextSource
+from dls.inputs.sources.located import Cells, TextSource, tidy
+from dls.inputs.sources.ruled_list import is_ruled, ruled_rows
 from dls.inputs.values.numbers import spelling
 from dls.model import limits
 from dls.model.errors import FileError, LimitError
-from dls.workbook.cells import Grid
+from dls.workbook.cells import Grid, Value
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -24,7 +25,7 @@ _MARKS = (
 _DELIMITERS = "\t;,|"
 
 
-def _decode(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> str:
+def decoded(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> str:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if marked is None and b"\0" in data[:200]:
         marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -68,17 +69,17 @@ def _delimiter(text: str) -> str:
     return found
 
 
-def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple[Grid, list[int]]:
+def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple[list[list[str]], list[int]]:
     """The rows from the first that is no blank or comment, and the line on which each starts."""
     file = io.StringIO(text, newline="")
     reader = csv.reader(file, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
     keeps_text = '="' in text  # ="00123" is how exports stop Excel from dropping the zeros
-    rows: Grid = []
+    rows: list[list[str]] = []
     lines, line = [], 1
     try:
         for row in reader:
             if rows or (any(row) and not row[0].startswith("# ")):
-                rows.append([re.sub(r'^="(.*)"$', r"\1", field) for field in row] if keeps_text else [*row])
+                rows.append([re.sub(r'^="(.*)"$', r"\1", field) for field in row] if keeps_text else row)
                 lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
@@ -88,33 +89,51 @@ def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple
     return rows, lines
 
 
-def read_csv(path: Path, encoding: str | None, warnings: list[str]) -> Cells:
+class _Tidied(dict[str, Value]):
+    """A table repeats few texts many times. Each is tidied once, and its cells share the result."""
+
+    def __missing__(self, text: str) -> Value:
+        value = tidy(text)
+        if len(self) < 200_000:
+            self[text] = value
+        return value
+
+
+def read_text_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limits.CSV_BYTES + 1)
+            size = path.stat().st_size  # 0 for a pipe
+            data = b"" if size > limits.CSV_BYTES else file.read(size + 1 if size else limits.CSV_BYTES + 1)
     except OSError as error:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(data) > limits.CSV_BYTES:
+    if max(size, len(data)) > limits.CSV_BYTES:
         raise LimitError(f"{path.name} is past the limit of {limits.CSV_BYTES // 10**6} MB. Split it.")
+    return data
+
+
+def read_csv(path: Path, encoding: str | None, warnings: list[str]) -> Cells:
+    data = read_text_file(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError(f"{path.name} is a workbook, not a CSV file. Save its table as CSV.")
-    text = _decode(data, path.name, encoding, warnings).rstrip("\x1a")
+    text = decoded(data, path.name, encoding, warnings).rstrip("\x1a")
     if "\0" in text:
         raise FileError(f"{path.name} is damaged, or is not a text file. Export it again as CSV.")
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own way to say it
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text)
+    is_list = not declared and is_ruled(text)
+    delimiter = declared[1] if declared else "|" if is_list else _delimiter(text)
     too_many = LimitError(f"{path.name} is past the limit of {limits.CELLS:,} cells. Split it.")
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > limits.CELLS:
         raise too_many
 
-    rows, lines = _rows(text, delimiter, path.name)
+    rows, lines = ruled_rows(text, path.name, warnings) if is_list else _rows(text, delimiter, path.name)
     if not rows:
         raise FileError(f"{path.name} is empty.")
     widths = [*map(len, rows)]
     width = max(widths)
     if width * len(rows) > limits.CELLS:
         raise too_many
-    for row_values in rows:
-        row_values += [None] * (width - len(row_values))
-    return Cells.of(TextSource(path.name, lines, widths if delimiter == "," else None), rows)
+    tidied = _Tidied().__getitem__
+    values: Grid = [[*map(tidied, row), *[None] * (width - len(row))] for row in rows]
+    source = TextSource(path.name, lines, widths if delimiter == "," else None)
+    return Cells(source, values, range(1, len(values) + 1), range(1, width + 1))
