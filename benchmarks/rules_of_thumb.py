@@ -19,14 +19,13 @@ def measure() -> Iterator[Row]:
         path = Path(folder, "portfolio.xlsx")
         path.write_bytes(workbook_bytes(portfolio_report()))
         book = FileBook(path)
-        plans = plan_book(book, Request()).plans
-        assert plans
-        outcomes = [plan_book(book, Request(item=code)) for code in plans.summary.index]
+        codes = plan_book(book, Request()).result.catalogue.codes
+        outcomes = [plan_book(book, Request(item=code)) for code in codes]
     for rule, title in TITLES.items():
         pairs = [
-            (extra_cost(outcome.explanation.alternatives[rule], outcome.planned.plan), outcome.planned.plan.total_cost)
+            (extra_cost(outcome.explanation.alternatives[rule], outcome.item.plan), outcome.item.plan.total_cost)
             for outcome in outcomes
-            if outcome.planned and rule in outcome.explanation.alternatives
+            if outcome.item and rule in outcome.explanation.alternatives
         ]
         extra, least = (math.fsum(column) for column in zip(*pairs, strict=True))
         worst, ties = max(more / cost for more, cost in pairs), sum(not more for more, _ in pairs)

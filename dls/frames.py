@@ -8,7 +8,8 @@ from dls.inputs.assemble import read_catalogue
 from dls.inputs.sources.table import frame_table
 from dls.model import checks
 from dls.model.options import COSTS, RULES
-from dls.outputs.frames import CataloguePlan, solve_catalogue
+from dls.outputs.frames import CataloguePlan
+from dls.result import plan_catalogue
 
 
 def solve_items(
@@ -41,4 +42,4 @@ def solve_items(
         None if frame is None else frame_table(frame, name) for name, frame in (("items", items), ("prices", prices))
     ]
     catalogue = read_catalogue(frame_table(demand, "demand"), tables[0], tables[1], defaults)
-    return CataloguePlan(catalogue, solve_catalogue(catalogue))
+    return CataloguePlan(plan_catalogue(*catalogue.as_model()))

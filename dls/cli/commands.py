@@ -68,7 +68,7 @@ def plan(arguments: Namespace) -> bool:
             outcome = plan_csv(arguments.file, arguments.items, arguments.prices, arguments.encoding, request)
         else:
             outcome = plan_book(FileBook(arguments.file), request)
-        export = orders_csv(printing.order_rows(outcome)) if arguments.orders_csv else None
+        export = orders_csv(outcome.result) if arguments.orders_csv else None
         warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
     except DLSError as error:
         if arguments.json:
@@ -85,4 +85,4 @@ def plan(arguments: Namespace) -> bool:
         print(printing.as_text(outcome, is_written=bool(arguments.output)))
         for path in filter(None, (arguments.output, arguments.orders_csv)):
             print(f"Wrote {path}.")
-    return outcome.plans is None or len(outcome.plans.orders) == len(outcome.plans.summary)
+    return outcome.is_whole

@@ -25,9 +25,14 @@ from dls.inputs.values.ladder import Ladder
 from dls.inputs.values.options import read_option
 from dls.inputs.values.units import check_option_unit
 from dls.item import Item
+from dls.model import catalogue as model
 from dls.model.errors import CellError, DLSError, Fault
 from dls.model.options import COSTS, OPTIONS, in_sheet_words
+from dls.model.periods import Periods
 from dls.model.problem import Floats, make_problem
+from dls.model.remarks import Remarks
+from dls.model.supply import NO_SUPPLIER, TERMS, Supply
+from dls.model.values import Values
 
 
 @dataclass
@@ -81,6 +86,51 @@ class Catalogue:
         return Item(
             name, problem, warnings, show_recursion=show_recursion, locate=lambda error: self.locate(index, error)
         )
+
+    def as_model(self) -> tuple[model.Catalogue, Remarks]:
+        codes, findings = self.register.codes, self.register.findings
+        remarks = Remarks(self.locate, general=self.register.general.warnings)
+        remarks.errors = {index: found.faults for index, found in findings.items() if found.faults}
+        remarks.warnings = {index: found.warnings for index, found in findings.items()}
+        remarks.show_recursion = frozenset(np.flatnonzero(self.options["show_recursion"]).tolist())
+        is_odd = self.options["safety_stock"] > self.options["max_stock"]
+        for name in self.by_period:
+            is_odd |= np.isnan(self.options[name])
+        problems, counts = {}, np.diff(self.prices.tiers)
+        for index in (
+            range(len(codes)) if len(codes) == 1 else {*np.flatnonzero(is_odd).tolist(), *self.prices.by_period}
+        ):
+            try:
+                problems[index] = self.item(index).problem
+            except CellError as error:
+                remarks.errors[index] = list(error.faults)
+        is_good = np.ones(len(codes), bool)
+        is_good[list(remarks.errors)] = False
+        first_offer = np.append(0, np.cumsum(is_good))
+        is_kept = is_good.copy()
+        is_kept[list(problems)] = False
+        kept = np.repeat(is_kept, counts)
+        counts[list(problems)] = [len(problem.breaks) for problem in problems.values()]
+        breaks, prices = np.zeros((2, counts[is_good].sum()))
+        places = np.repeat(is_kept[is_good], counts[is_good])
+        breaks[places], prices[places] = self.prices.breaks[kept], self.prices.prices[kept]
+        options = {name: Values(own[is_good] if name in TERMS else own) for name, own in self.options.items()}
+        supply = Supply(
+            first_offer,
+            np.append(0, np.cumsum(counts[is_good])),
+            breaks,
+            prices,
+            np.full(first_offer[-1], NO_SUPPLIER),
+            {name: options[name] for name in TERMS},
+            np.full(first_offer[-1], np.nan),
+        )
+        for index, problem in problems.items():
+            offer = int(first_offer[index])
+            breaks[supply.tiers(offer)], supply.prices_by_period[offer] = problem.breaks, problem.prices
+            for name in self.by_period:
+                options[name].by_period[offer if name in TERMS else index] = getattr(problem, name)
+        periods = Periods(tuple(self.demand.periods))
+        return model.Catalogue(codes, periods, self.demand.quantities, options, supply), remarks
 
 
 def _items_table(cells: Cells) -> Table:

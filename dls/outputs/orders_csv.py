@@ -2,25 +2,30 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from dls import wording
-
-HEADER = ("order_period", "arrival_period", "item", "quantity", "unit_price", "purchase_cost", "ordering_cost")
+from dls.outputs.order_table import order_table
+from dls.result import Result
 
 
 def _text(value: object) -> str:
     """With an apostrophe before what a spreadsheet would run as a formula."""
-    text = wording.label(value)
+    text = "" if value is None else wording.label(value)
     return f"'{text}" if isinstance(value, str) and text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def orders_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """Rows as in HEADER. The byte-order mark tells Excel that this is UTF-8."""
-    text = io.StringIO()
+def _number(value: float) -> str:
+    return f"{value:.8f}".rstrip("0").rstrip(".")
+
+
+def orders_csv(result: Result) -> bytes:
+    """The byte-order mark tells Excel that this is UTF-8."""
+    table, text = order_table(result), io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(HEADER)
-    for row in rows:
-        writer.writerow([*map(_text, row[:3]), *(f"{number:.8f}".rstrip("0").rstrip(".") for number in row[3:])])
+    writer.writerow(table)
+    as_text, as_number = (lru_cache(None, typed=True)(shown) for shown in (_text, _number))
+    columns = [map(as_text if column.dtype == object else as_number, column.tolist()) for column in table.values()]
+    writer.writerows(zip(*columns, strict=True))
     data = text.getvalue()
     return data.encode("ascii" if data.isascii() else "utf-8-sig")

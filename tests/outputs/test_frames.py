@@ -5,9 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dls
-from dls.inputs.assemble import read_catalogue
-from dls.inputs.sources.table import frame_table
-from dls.outputs.frames import solve_catalogue
 from tests.support.brute_force import brute_force, cases
 
 MONTHS = pd.date_range("2027-01-01", periods=4, freq="MS")
@@ -100,19 +97,3 @@ def test_each_item_is_planned_as_it_would_be_alone(items):
         assert (row["total_cost"], plans.plan(code).deliveries) == expected
         assert row["saving_by_buying_extra"] == expected[0] - brute_force(case | {"allow_leftover": True})[0]
         assert row["saving_against_lot_for_lot"] == dls.compare(**case)["lot-for-lot"].total_cost - expected[0]
-
-
-def test_progress_is_reported_and_can_stop_the_run():
-    demand = pd.DataFrame(np.ones((500, 4)), [f"x{n}y" for n in range(500)], MONTHS)
-    catalogue = read_catalogue(frame_table(demand, "demand"), None, None, {"order_cost": 1, "holding_cost": 1})
-    seen = []
-    solve_catalogue(catalogue, lambda done, count: seen.append((done, count)))
-    assert seen == sorted(seen)
-    assert len(seen) > 2
-    assert seen[-1] == (500, 500)
-
-    def stop(*_):
-        raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        solve_catalogue(catalogue, stop)

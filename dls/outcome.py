@@ -1,0 +1,81 @@
+"""A result on its way to the user: as one item's sheets, or as a catalogue's."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from dls.explain.explanation import Explanation, explain
+from dls.item_result import ItemResult
+from dls.model.remarks import ItemSheet
+from dls.outputs.placement import placed
+from dls.outputs.sheets.catalogue import catalogue_sheets, totals_sentence
+from dls.outputs.sheets.policy import policy_sheet
+from dls.outputs.sheets.recursion import recursion_sheet
+from dls.outputs.sheets.template import plan_report, watched_inputs
+from dls.result import Result
+from dls.workbook import stamp
+from dls.workbook.cells import Book
+from dls.workbook.layout import Patch, Report, Sheet
+
+
+@dataclass
+class Outcome:
+    """Raises `CellError` if the single item, or the one in focus, is not planned."""
+
+    book: Book | None
+    result: Result
+    is_single: bool
+    # In a catalogue, the item that gets a Policy sheet.
+    focus: int | None = None
+    sheet: ItemSheet | None = None
+    reading: object = None
+
+    def __post_init__(self) -> None:
+        if self.is_single:
+            self.focus = 0
+        self.item: ItemResult | None = None if self.focus is None else self.result.item(self.focus, self.sheet)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every item was planned."""
+        return self.result.is_whole
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        assert self.item
+        return explain(self.item.problem, self.item.plan)
+
+    def report(self) -> Report:
+        return self.report_for(self.book)
+
+    def report_for(self, book: Book | None) -> Report:
+        """What to write: into the book if there is one, or else as a new workbook."""
+        report = Report(names=[stamp.format_stamp()])
+        inputs: list[Sheet] = []
+        if not self.is_single:
+            report.sheets = catalogue_sheets(self.result, lambda title: stamp.sheet_name_for(book, title))
+        if item := self.item:
+            show_recursion = self.focus in self.result.remarks.show_recursion
+            if book is None and self.is_single:
+                # A single item from CSV gets a filled template, so that the new workbook can be planned again.
+                report = plan_report(item.problem, item.name, item.plan.orders, show_recursion)
+                item = replace(item, inputs=watched_inputs(report))
+                inputs, report.sheets = report.sheets, []
+            report.sheets.append(policy_sheet(stamp.sheet_name_for(book, "Policy"), item, self.explanation))
+            if not self.is_single:
+                report.shown = report.sheets[-1].name
+            if show_recursion:
+                name, found = stamp.sheet_name_for(book, "Recursion"), self.explanation
+                report.sheets.append(recursion_sheet(name, item.name, found.recursion, found.why_no_recursion))
+            if self.sheet and (area := self.sheet.orders_area):
+                sizes = [*item.plan.orders, *[None] * (area.rows * area.columns - item.problem.horizon)]
+                report.patches.append(Patch(area, [sizes] if area.rows == 1 else [[size] for size in sizes]))
+        report = placed(book, report)
+        report.sheets = inputs + report.sheets
+        return report
+
+    def notes(self) -> list[str]:
+        """What the button says once it has written the plan."""
+        notes = list(self.result.remarks.notes)
+        if not self.is_whole:
+            notes.append(f"{totals_sentence(self.result)} The Exceptions sheet says why.")
+        return notes

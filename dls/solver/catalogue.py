@@ -1,0 +1,128 @@
+"""Solves every item of a catalogue, each by the quickest method that suits it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dls.model.catalogue import Catalogue
+from dls.model.errors import DLSError
+from dls.model.plan import Plan
+from dls.model.problem import ROW_NAMES, Floats
+from dls.model.supply import TERMS, Ints
+from dls.solver import batch
+from dls.solver.batch import HOLDING, ORDER_COUNT, ORDERING, PURCHASE, SHORTAGE, TOTALS, Progress
+from dls.solver.kernel import BAD_INPUT, SOLVED
+from dls.solver.solve import refusal, solve_problem
+from dls.solver.units import SETTING_NAMES, settings_of
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass
+class Solution:
+    """All is 0 for an item that is not planned."""
+
+    is_planned: Flags
+    # By [offer, period of placing]: the quantity, and what its goods cost.
+    placed: Floats
+    goods: Floats
+    # By item, in the columns of `batch.Solved.totals`.
+    totals: Floats
+    errors: dict[int, DLSError] = field(default_factory=dict)
+    # The items that were solved as `dls.solve` does it, which leaves the savings in `totals` open.
+    plans: dict[int, Plan] = field(default_factory=dict)
+
+
+def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None) -> Solution:
+    supply, count = catalogue.supply, len(catalogue.codes)
+    shape = len(supply.supplier), len(catalogue.periods)
+    solution = Solution(np.zeros(count, bool), np.zeros(shape), np.zeros(shape), np.zeros((count, TOTALS)))
+    if count == 1:
+        if supply.offers(0):
+            _solve_alone(catalogue, 0, solution)
+        return solution
+
+    is_alone = np.diff(supply.first_offer) == 1
+    varies = _varies(catalogue)
+    statuses = _solve_plain(catalogue, np.flatnonzero(is_alone & ~varies), solution, progress)
+    others = np.flatnonzero(is_alone & ~solution.is_planned).tolist()
+    for done, item in enumerate(others, 1):
+        _solve_other(catalogue, item, statuses.get(item, BAD_INPUT), solution)
+        if progress:
+            progress(done, len(others))
+    return solution
+
+
+def _varies(catalogue: Catalogue) -> Flags:
+    """By item, whether a cost, price or rule changes from period to period."""
+    supply = catalogue.supply
+    varies = np.zeros(len(catalogue.codes), bool)
+    for values in catalogue.options.values():
+        varies[list(values.by_period)] = True
+    for offers in (supply.prices_by_period, *(values.by_period for values in supply.terms.values())):
+        varies[np.searchsorted(supply.first_offer, list(offers), side="right") - 1] = True
+    return varies
+
+
+def _solve_plain(catalogue: Catalogue, items: Ints, solution: Solution, progress: Progress | None) -> dict[int, int]:
+    """Solves items of one offer in a batch, and gives the kernel's status for those that it could not solve."""
+    if not len(items):
+        return {}
+    supply, is_all = catalogue.supply, len(items) == len(catalogue.codes)
+    offers = supply.first_offer[items]
+
+    def column(name: str) -> Floats:
+        return supply.terms[name].constant[offers] if name in TERMS else catalogue.options[name].constant[items]
+
+    constants = np.column_stack([np.zeros(len(items)), *map(column, ROW_NAMES[1:])])
+    settings = np.column_stack([column(name) for name in SETTING_NAMES])
+    if is_all:
+        plain = batch.Batch(catalogue.demand, constants, settings, supply.first_tier, supply.breaks, supply.prices)
+    else:
+        counts = np.diff(supply.first_tier)[offers]
+        first = np.append(0, np.cumsum(counts))
+        tiers = np.arange(first[-1]) + np.repeat(supply.first_tier[offers] - first[:-1], counts)
+        plain = batch.Batch(
+            catalogue.demand[items], constants, settings, first, supply.breaks[tiers], supply.prices[tiers]
+        )
+    solved = batch.solve_batch(plain, progress)
+    if is_all:
+        solution.placed, solution.goods, solution.totals = solved.orders, solved.goods, solved.totals
+    else:
+        solution.placed[offers], solution.goods[offers] = solved.orders, solved.goods
+        solution.totals[items] = solved.totals
+    solution.is_planned[items] = is_solved = solved.status == SOLVED
+    return dict(zip(items[~is_solved].tolist(), solved.status[~is_solved].tolist(), strict=True))
+
+
+def _solve_other(catalogue: Catalogue, item: int, status: int, solution: Solution) -> None:
+    """An item that the batch did not take, or gave up on with this status."""
+    offer = catalogue.supply.first_offer[item]
+    try:
+        problem = catalogue.problem(item)
+        if status == BAD_INPUT:
+            problem = problem.changed()
+            outputs = solution.placed[offer], solution.goods[offer], solution.totals[item]
+            status = batch.solve_item(problem.rows, problem.breaks, settings_of(problem), *outputs)
+        if status != SOLVED:
+            raise refusal(problem, status)
+    except DLSError as error:
+        solution.errors[item] = error
+    else:
+        solution.is_planned[item] = True
+
+
+def _solve_alone(catalogue: Catalogue, item: int, solution: Solution) -> None:
+    problem, offer = catalogue.problem(item), catalogue.supply.first_offer[item]
+    try:
+        plan = solution.plans[item] = solve_problem(problem)
+    except DLSError as error:
+        solution.errors[item] = error
+        return
+    solution.is_planned[item], solution.placed[offer] = True, plan.orders
+    goods = {t: problem.goods_cost(t, size) for t, size in enumerate(plan.orders) if size}
+    solution.goods[offer, list(goods)] = list(goods.values())
+    totals = solution.totals[item]
+    totals[ORDERING], totals[PURCHASE], totals[HOLDING] = plan.ordering_cost, plan.purchase_cost, plan.holding_cost
+    totals[ORDER_COUNT], totals[SHORTAGE] = len(goods), sum(plan.shortages)

@@ -1,0 +1,77 @@
+import copy
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import dls
+from dls.model.errors import CellError, Fault
+from dls.outcome import Outcome
+from dls.outputs import text
+from dls.outputs.frames import CataloguePlan
+from dls.result import plan_catalogue
+from tests.support.catalogues import catalogue_of, remarks_of
+
+PAPER = {"demand": [50, 40, 120, 130], "order_cost": 10, "holding_cost": 1, "prices": [(0, 10), (100, 9), (200, 8)]}
+ITEMS = {
+    "unread": PAPER | {"offers": []},
+    "varies": PAPER | {"order_cost": [10, 20, 7, 40], "prices": [(0, [9, 9, 8, 8]), (60, 7)]},
+    "paper": PAPER,
+    "capped": PAPER | {"max_order": 10},
+    "late": PAPER | {"lead_time": 1, "prices": 2},
+}
+
+
+def test_each_item_is_planned_as_alone_and_the_arguments_stay():
+    remarks = remarks_of(errors={0: [Fault("B2", "bad")]})
+    before = copy.deepcopy(remarks.errors)
+    result = plan_catalogue(catalogue_of(ITEMS), remarks)
+    alone = {n: dls.solve(**item) for n, item in enumerate(ITEMS.values()) if n in (1, 2, 4)}
+    assert result.statuses == ["error", "ok", "ok", "error", "warning"]
+    assert {n: result.item(n).plan for n in alone} == alone
+    assert result.total_cost == result.lower_bound == sum(plan.total_cost for plan in alone.values())
+    assert result.lines.order_cost.sum() == sum(plan.ordering_cost for plan in alone.values())
+    assert remarks.errors == before
+    with pytest.raises(CellError, match="item 3: "):
+        result.item(3)
+
+
+def test_a_catalogue_of_one_has_the_figures_that_it_has_among_others():
+    one, two = (plan_catalogue(catalogue_of(items), remarks_of()) for items in ({"A": PAPER}, {"A": PAPER, "B": PAPER}))
+    assert {name: values[0] for name, values in one.figures.items()} == {n: v[0] for n, v in two.figures.items()}
+    assert one.lines.goods.tolist() == [900, 1920]
+
+
+@pytest.mark.parametrize("is_single", [False, True])
+def test_what_was_left_unread_heads_every_form(is_single):
+    remarks = remarks_of(planned_without=["Weight (items.csv)"], notes=["Read by label."])
+    result = plan_catalogue(catalogue_of({"A": PAPER}), remarks)
+    outcome = Outcome(None, result, is_single, 0)
+    assert text.as_text(outcome, is_written=False).startswith(remarks.heading)
+    assert json.loads(text.as_json(outcome))["items"][0]["warnings"] == [remarks.heading]
+    assert CataloguePlan(result).exceptions["message"].tolist() == [remarks.heading]
+    assert (result.statuses, outcome.notes(), text.messages(outcome)[0]) == (["ok"], remarks.notes, remarks.notes[0])
+    for sheet in outcome.report().sheets[is_single:]:
+        assert any(block.values[0][0] == remarks.heading for block in sheet.blocks), sheet.name
+
+
+def test_progress_is_reported_and_can_stop_the_run():
+    catalogue, seen = catalogue_of({f"x{n}": PAPER for n in range(500)}), []
+    result = plan_catalogue(catalogue, remarks_of(), lambda done, count: seen.append((done, count)))
+    assert np.all(result.orders == [100, 0, 240, 0])
+    assert seen == sorted(seen)
+    assert len(seen) > 2
+    assert seen[-1] == (500, 500)
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        plan_catalogue(catalogue, remarks_of(), stop)
+
+
+def test_only_the_frames_need_pandas():
+    code = "import sys, dls.outcome, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
