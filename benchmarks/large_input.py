@@ -13,11 +13,11 @@ from benchmarks.timing import Process, Row, duration, figure, megabytes, python,
 from dls.model import limits
 
 _MEMORY, _SECONDS = 4 * 10**9, 20
-_COSTS = ("--order-cost", str(ORDER_COST), "--holding-cost", str(HOLDING_COST))
+COSTS = ("--order-cost", str(ORDER_COST), "--holding-cost", str(HOLDING_COST))
 _SHEET = "xl/worksheets/sheet1.xml"
 
 
-def _workbook(path: Path, periods: int = 52, *, is_vast: bool = False) -> Path:
+def workbook(path: Path, periods: int = 52, *, is_vast: bool = False) -> Path:
     """The reference item. A vast one has whole-column names and a stray cell in the far corner."""
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet("Plan")
@@ -33,7 +33,7 @@ def _workbook(path: Path, periods: int = 52, *, is_vast: bool = False) -> Path:
 
 def _stuffed(path: Path, filling: bytes, times: int) -> Path:
     """A workbook with this many more of the filling among its sheet's rows."""
-    plain = _workbook(path.with_name("plain.xlsx"))
+    plain = workbook(path.with_name("plain.xlsx"))
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
         for name in source.namelist():
             head, tag, tail = source.read(name).partition(b"</sheetData>")
@@ -68,12 +68,12 @@ def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
         rows = np.column_stack([50 * np.arange(tiers), 10 - 0.02 * np.arange(tiers)])
         return ["--prices", _csv(folder / "prices.csv", "from,price", rows)]
 
-    yield "The reference item", "", [_workbook(book)]
-    yield "The same, with whole-column names and a cell in the far corner", "", [_workbook(book, is_vast=True)]
+    yield "The reference item", "", [workbook(book)]
+    yield "The same, with whole-column names and a cell in the far corner", "", [workbook(book, is_vast=True)]
     longest = _csv(table, "demand", demands(1, limits.PERIODS).T)
     yield "The most periods and tiers at once", "", [longest, *ladder(limits.TIERS)]
     yield "One tier too many", "price tiers", [longest, *ladder(limits.TIERS + 1)]
-    yield "One period too many", "periods", [_workbook(book, limits.PERIODS + 1)]
+    yield "One period too many", "periods", [workbook(book, limits.PERIODS + 1)]
     yield "A quantity too large", "past the limit", [_text(table, f"demand\n1\n{10 * limits.QUANTITY:.0f}")]
     yield "A workbook that unpacks too large", "unpacks", [_stuffed(book, b" " * 1000, limits.UNPACKED_BYTES // 1000)]
     yield "A sheet with too many cells", "cells", [_stuffed(book, b"<row><c><v>1</v></c></row>", limits.CELLS)]
@@ -89,14 +89,14 @@ def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
 
 
 def _plan(folder: Path, *arguments: str | Path) -> Process:
-    return python("-m", "dls", "plan", *_COSTS, *arguments, "-o", folder / "out.xlsx", memory=_MEMORY)
+    return python("-m", "dls", "plan", *COSTS, *arguments, "-o", folder / "out.xlsx", memory=_MEMORY)
 
 
 def measure() -> Iterator[Row]:
     yield "Input", "Outcome", "Time", "Memory", "Against the first row"
     with tempfile.TemporaryDirectory() as name:
         folder, first = Path(name), None
-        succeeded(_plan(folder, _workbook(folder / "in.xlsx")))  # compiles
+        succeeded(_plan(folder, workbook(folder / "in.xlsx")))  # compiles
         for what, refusal, arguments in _cases(folder):
             run = _plan(folder, *arguments)
             if not refusal:
@@ -113,7 +113,7 @@ def scaling() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for what, write in (
-            ("One item of 10,000 periods", lambda share: _workbook(folder / "in.xlsx", 1_000 * share)),
+            ("One item of 10,000 periods", lambda share: workbook(folder / "in.xlsx", 1_000 * share)),
             ("10,000 items of 52 periods", lambda share: _catalogue(folder / "in.csv", 1_000 * share)),
         ):
             _, small, large = (succeeded(_plan(folder, write(share))) for share in (1, 1, 10))  # the first compiles
