@@ -26,6 +26,8 @@ def solve(
     max_stock: Limit = None,
     holding_rate: float = 0,
     allow_leftover: bool = False,
+    demand_continues: bool = False,
+    shelf_life: int | None = None,
 ) -> Plan:
     """The cheapest orders that meet the demand. Among equally cheap plans, it buys later.
 

@@ -11,6 +11,15 @@ def quantity(value: float) -> str:
     return f"{round(value, 6) + 0.0:,.6f}".rstrip("0").rstrip(".")
 
 
+def about(value: float) -> str:
+    """A computed quantity, to four digits but with all its whole ones.
+
+    >>> about(100 / 3), about(123456.7)
+    ('33.33', '123,457')
+    """
+    return quantity(float(f"{value:.4g}") if value < 1000 else round(value))
+
+
 def money(value: float) -> str:
     """
     >>> money(3030)

@@ -15,8 +15,8 @@ from dls.solver.solve import Budget, solve_problem
 DEMAND_SWING = 0.1
 
 
-def is_cheaper(cost: float, other: float) -> bool:
-    return cost < other * (1 - 1e-11)
+def is_cheaper(plan: Plan, other: Plan) -> bool:
+    return plan.net_cost < other.net_cost - 1e-11 * other.total_cost
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,10 @@ class BuyMore:
 
 def buy_more(problem: Problem, plan: Plan, budget: Budget) -> BuyMore | None:
     """What allowing leftover would buy and save, if it saves anything."""
-    if problem.allow_leftover:
+    if problem.allow_leftover or problem.demand_continues:
         return None
     other = solve_problem(problem.changed(allow_leftover=True), budget)
-    if not is_cheaper(other.total_cost, plan.total_cost):
+    if not is_cheaper(other, plan):
         return None
     return BuyMore(math.fsum(other.orders) - math.fsum(plan.orders), plan.total_cost - other.total_cost)
 
@@ -76,7 +76,7 @@ def break_even_cut(problem: Problem, plan: Plan, tier: int, budget: Budget) -> f
             return None
         cut = min(max((other_cost - cost) / (other_fall - fall), 0.0), deepest)
         candidate = solve_problem(with_price_cut(problem, tier, cut), budget)
-        if not is_cheaper(candidate.total_cost + fall * cut, cost):
+        if candidate.total_cost + fall * cut >= cost * (1 - 1e-11):
             return cut
         sides[uses_tier(problem, candidate, tier)] = line(candidate)
 

@@ -169,7 +169,7 @@ def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = Non
 
 
 def extra_cost(other: Plan, plan: Plan) -> float:
-    return max(round(other.total_cost - plan.total_cost, 9), 0.0)
+    return max(round(other.net_cost - plan.net_cost, 9), 0.0)
 
 
 def compare(

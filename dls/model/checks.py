@@ -125,7 +125,9 @@ def single(value: Any, option: Option) -> Any:
             return bool(value)
         raise InputError(f"{name} is {value!r}. Give True or False.", argument=name)
     amount = number(value, name, kind)
-    if kind is Kind.WHOLE:
+    if kind is Kind.LIFE and amount < 1 - NOISE:
+        raise InputError(f"{name} is {value}. Give 1 or more periods, or None for goods that keep.", argument=name)
+    if kind in (Kind.WHOLE, Kind.LIFE):
         if abs(amount - round(amount)) > NOISE:
             raise InputError(f"{name} is {value}. Give a whole number of periods.", argument=name)
         return round(amount)

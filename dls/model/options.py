@@ -18,6 +18,7 @@ class Kind(Enum):
     LIMIT = "a quantity of 0 or more, or none for no limit"
     PACK = "a quantity above 0, or none"
     WHOLE = "a whole number of 0 or more"
+    LIFE = "a whole number of 1 or more, or none"
     RATE = "a rate of 0 or more"
     COUNT = "a number above 0"
     DISCOUNT = "all-units or incremental"
@@ -115,6 +116,16 @@ RULES = (
         "allow_leftover", "Allow leftover", Kind.YES_NO,
         "yes: buy more than is needed where that costs less in total. no (the default): end with the least stock.",
         False, synonyms=("leftover", "allow leftovers"),
+    ),
+    Option(
+        "demand_continues", "Demand continues", Kind.YES_NO,
+        "yes: demand goes on at its mean after the last period, so stock left then has a worth. no: it stops.",
+        False, synonyms=("demand goes on", "ongoing demand", "continuing demand"),
+    ),
+    Option(
+        "shelf_life", "Shelf life", Kind.LIFE,
+        "A delivery is used up within this many periods, its own included. The oldest stock is used first.",
+        synonyms=("shelf life periods", "storage life"),
     ),
 )  # fmt: skip
 

@@ -1,7 +1,7 @@
 """One item's checked inputs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 import numpy as np
@@ -35,6 +35,8 @@ class Rules(TypedDict, total=False):
     max_stock: Limit
     holding_rate: float
     allow_leftover: bool
+    demand_continues: bool
+    shelf_life: int | None
 
 
 # The rows of `Problem.rows`. Each tier's prices follow, from row PRICES on.
@@ -84,6 +86,8 @@ class Problem:
     order_multiple: float | None
     holding_rate: float
     allow_leftover: bool
+    demand_continues: bool = False
+    shelf_life: int | None = None
 
     @property
     def horizon(self) -> int:
@@ -153,26 +157,33 @@ class Problem:
         """The same problem with some arguments replaced, checked anew."""
         return make_problem(**self.arguments() | arguments, periods=self.periods)
 
+    def with_rows(self, row: int | slice, values: float | Floats) -> "Problem":
+        """The same problem with other values in some rows, which are not checked."""
+        rows = self.rows.copy()
+        rows[row] = values
+        return replace(self, rows=rows)
+
     def without_each_rule(self) -> dict[str, "Problem"]:
         """For each purchasing or stock rule in force, the caps first, the same problem without it."""
         without = {}
         if np.isfinite(self.max_order).any():
-            without["max_order"] = self.changed(max_order=None)
+            without["max_order"] = self.with_rows(MAX_ORDER, np.inf)
         if np.isfinite(self.max_stock).any():
-            without["max_stock"] = self.changed(max_stock=None)
+            without["max_stock"] = self.with_rows(MAX_STOCK, np.inf)
+        if self.shelf_life:
+            without["shelf_life"] = replace(self, shelf_life=None)
         if self.smallest_order:
-            any_quantity = zip([min(self.breaks[0], 1.0), *self.breaks[1:]], self.prices, strict=True)
-            without["min_order"] = self.changed(min_order=0, prices=list(any_quantity))
+            any_quantity = np.array([min(self.breaks[0], 1.0), *self.breaks[1:]])
+            without["min_order"] = replace(self, min_order=0.0, breaks=any_quantity)
         if self.order_multiple:
-            without["order_multiple"] = self.changed(order_multiple=None)
+            without["order_multiple"] = replace(self, order_multiple=None)
         if self.safety_stock.any():
-            without["safety_stock"] = self.changed(safety_stock=0)
+            without["safety_stock"] = self.with_rows(SAFETY_STOCK, 0.0)
         return without
 
     def truncated(self, horizon: int) -> "Problem":
         """The same problem over its first periods only."""
-        singles = {option.name: getattr(self, option.name) for option in _SINGLE_OPTIONS}
-        return Problem(self.rows[:, :horizon].copy(), self.breaks, self.periods[:horizon], **singles)
+        return replace(self, rows=self.rows[:, :horizon].copy(), periods=self.periods[:horizon])
 
 
 def make_problem(

@@ -2,12 +2,23 @@
 
 import numpy as np
 
-from dls.model.problem import DEMAND, HOLDING_COST, ORDER_COST, PRICES, RECEIPTS, Floats, goods_in_tier, tier_reached
+from dls.model.plan import Plan
+from dls.model.problem import (
+    DEMAND,
+    HOLDING_COST,
+    ORDER_COST,
+    PRICES,
+    RECEIPTS,
+    Floats,
+    Problem,
+    goods_in_tier,
+    tier_reached,
+)
 from dls.solver.jit import leaf
 from dls.solver.units import FINEST, HOLDING_RATE, IS_INCREMENTAL, LEAD_TIME, OPENING_STOCK, add, in_units, slack
 
-# The rows of a ledger. An order's costs stand in the period in which it is placed.
-ORDERS, DELIVERIES, CLOSING_STOCK, SHORTAGES, GOODS, LEDGER = range(6)
+# The rows of a ledger. An order's costs stand in the period in which it is placed. USED is the demand.
+ORDERS, DELIVERIES, CLOSING_STOCK, SHORTAGES, USED, GOODS, LEDGER = range(7)
 
 
 @leaf
@@ -20,7 +31,7 @@ def account(rows: Floats, breaks: Floats, settings: Floats, scale: float, ledger
     ordering = purchase = holding = 0.0
     for t in range(rows.shape[1]):
         order = ledger[ORDERS, t]
-        ledger[GOODS, t] = 0.0
+        ledger[USED, t], ledger[GOODS, t] = rows[DEMAND, t], 0.0
         if order > 0:
             tier = tier_reached(breaks, is_incremental, order)
             ledger[GOODS, t] = goods_in_tier(rows, breaks, is_incremental, t, tier, order)
@@ -49,3 +60,21 @@ def account_deliveries(
     for t in range(periods):
         ledger[ORDERS, t] = deliveries[t + lead_time] * step / min(scale, FINEST) if t + lead_time < periods else 0.0
     return account(rows, breaks, settings, scale, ledger)
+
+
+def plan_from(problem: Problem, ledger: Floats, costs: tuple[float, float, float], credit: float) -> Plan:
+    ordering, purchase, holding = map(float, costs)
+    orders, deliveries, closing_stock, shortages, demand = map(tuple, ledger[:GOODS].tolist())
+    return Plan(
+        ordering + purchase + holding,
+        ordering,
+        purchase,
+        holding,
+        orders,
+        deliveries,
+        closing_stock,
+        shortages,
+        demand,
+        problem.periods,
+        float(credit),
+    )

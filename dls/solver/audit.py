@@ -10,10 +10,11 @@ from dls.model.errors import InfeasibleError, InputError
 from dls.model.options import Kind
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
-from dls.solver.account import CLOSING_STOCK, LEDGER, ORDERS, SHORTAGES, account
+from dls.solver.account import CLOSING_STOCK, LEDGER, ORDERS, SHORTAGES, USED, account, plan_from
+from dls.solver.ending import PACE, SIZE, credit
 from dls.solver.jit import entry
-from dls.solver.normalise import OWNED, ROOM, normal_form
-from dls.solver.solve import plan_from
+from dls.solver.normalise import OWNED, ROOM, whole_form
+from dls.solver.rounding import taken
 from dls.solver.units import FINEST, settings_of, widened
 
 
@@ -23,7 +24,7 @@ def _account(
 ) -> tuple[float, float, float]:
     for t in range(rows.shape[1]):
         scale = widened(scale, ledger[ORDERS, t])
-    return account(rows, breaks, settings, scale, ledger)
+    return account(taken(rows, settings), breaks, settings, scale, ledger)
 
 
 def price_orders(problem: Problem, orders: Iterable[float]) -> Plan:
@@ -35,10 +36,13 @@ def price_orders(problem: Problem, orders: Iterable[float]) -> Plan:
     ledger[ORDERS] = checks.per_period(orders, "orders", Kind.MONEY, problem.periods)
     ledger[ORDERS, ledger[ORDERS] <= checks.NOISE] = 0.0
     settings = settings_of(problem)
-    bounds, _, scale, _ = normal_form(problem.rows, problem.breaks, settings)
+    bounds, _, scale, _, ending = whole_form(problem.rows, problem.breaks, settings)
     costs = _account(problem.rows, problem.breaks, settings, scale, ledger)
     _check(problem, ledger, (bounds[ROOM] + bounds[OWNED]) / min(scale, FINEST), bounds[OWNED] / min(scale, FINEST))
-    return plan_from(problem, ledger, costs)
+    ledger[SHORTAGES, problem.lead_time :] = 0.0  # any that passed the check is the forecast's rounding
+    return plan_from(
+        problem, ledger, costs, credit(ending, ledger[ORDERS].sum() / ending[SIZE]) if ending[PACE] else 0.0
+    )
 
 
 def _check(problem: Problem, ledger: Floats, most_stock: Floats, owned: Floats) -> None:
@@ -47,6 +51,8 @@ def _check(problem: Problem, ledger: Floats, most_stock: Floats, owned: Floats) 
     delivered = np.concatenate([np.zeros(min(lead_time, problem.horizon)), np.cumsum(orders)])[: problem.horizon]
     order_noise = checks.NOISE + checks.RELATIVE_NOISE * orders
     stock_noise = 2 * checks.NOISE + checks.RELATIVE_NOISE * (delivered + np.abs(owned))
+    # Orders may follow a rounded forecast as it was given or as it is taken.
+    stock_noise += np.maximum.accumulate(np.abs(np.cumsum(ledger[USED] - problem.demand)))
     placed, reachable = orders > 0, periods >= lead_time
     pack = problem.order_multiple
     missing = np.maximum(-(owned + delivered), ledger[SHORTAGES])
@@ -59,7 +65,8 @@ def _check(problem: Problem, ledger: Floats, most_stock: Floats, owned: Floats) 
         "order_multiple": np.abs(orders - np.rint(orders / pack) * pack) > order_noise if pack else placed & False,
         "demand": reachable & (missing > stock_noise),
         "safety_stock": reachable & (stock < problem.safety_stock - stock_noise),
-        "max_stock": stock > most_stock + stock_noise,
+        "max_stock": (stock > most_stock + stock_noise) & (stock > problem.max_stock + stock_noise),
+        "shelf_life": stock > most_stock + stock_noise,
     }
     failures = np.argwhere(np.array(list(broken.values())).T)
     if not len(failures):
@@ -75,5 +82,7 @@ def _check(problem: Problem, ledger: Floats, most_stock: Floats, owned: Floats) 
         "demand": f"The orders leave the demand of {when} unmet: {show(missing[t])} is missing.",
         "safety_stock": f"{closing} is {show(problem.safety_stock[t] - stock[t])} below the safety_stock.",
         "max_stock": f"{closing} is above the max_stock of {show(problem.max_stock[t])}.",
+        "shelf_life": f"{closing} would outlast the shelf_life of {problem.shelf_life}:"
+        f" {show(stock[t] - most_stock[t])} would expire.",
     }
     raise InfeasibleError(messages[rule], argument=rule, period=t)

@@ -3,24 +3,54 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dls.model import limits
 from dls.model.checks import NOISE, RELATIVE_NOISE
-from dls.model.problem import DEMAND, MAX_STOCK, ORDER_COST, PRICES, RECEIPTS, SAFETY_STOCK, Floats
-from dls.solver.account import GOODS, LEDGER, ORDERS, SHORTAGES, account_deliveries
-from dls.solver.fitting import fit_lot_for_lot
-from dls.solver.jit import entry, leaf
-from dls.solver.kernel import BAD_INPUT, SOLVED, Ints, search
-from dls.solver.normalise import normalise
-from dls.solver.units import ALLOW_LEFTOVER, LEAD_TIME, ORDER_MULTIPLE, SETTINGS
+from dls.model.problem import DEMAND, MAX_STOCK, ORDER_COST, PRICES, RECEIPTS, SAFETY_STOCK, Floats, Problem
+from dls.solver.account import CLOSING_STOCK, DELIVERIES, GOODS, LEDGER, ORDERS, SHORTAGES, account_deliveries
+from dls.solver.any_method import Bounded, plan_problem
+from dls.solver.audit import price_orders
+from dls.solver.ending import credit
+from dls.solver.fitting import Fitter, fit_lot_for_lot
+from dls.solver.jit import entry, is_compiled, leaf
+from dls.solver.kernel import BAD_INPUT, DUSTY, QUICK, SOLVED, Ints, search
+from dls.solver.normalise import normalise, outlasting
+from dls.solver.rounding import dust_floor, taken
+from dls.solver.solve import Budget, cheapest
+from dls.solver.units import (
+    ALLOW_LEFTOVER,
+    DEMAND_CONTINUES,
+    LEAD_TIME,
+    ORDER_MULTIPLE,
+    SETTINGS,
+    SHELF_LIFE,
+    settings_of,
+)
 
 # The columns of `Solved.totals`.
-ORDERING, PURCHASE, HOLDING, ORDER_COUNT, SHORTAGE, LOT_FOR_LOT, LEFTOVER_SAVING, TOTALS = range(8)
+(
+    ORDERING,
+    PURCHASE,
+    HOLDING,
+    ORDER_COUNT,
+    SHORTAGE,
+    LOT_FOR_LOT,  # what lot-for-lot costs, moved by the difference in the credit for stock; NaN if it is not known
+    LEFTOVER_SAVING,
+    GAP,  # the total cost less the lower bound: 0 for a plan that is proven cheapest
+    END_STOCK,  # the last closing stock
+    CREDIT,  # what that is worth, if demand continues
+    ROUNDED,  # the most by which a period's demand was moved, being a rounded forecast
+    OUTLASTING,  # the most stock that is held past its shelf life, because it is already owned
+    TOTALS,
+) = range(13)
 
 Progress = Callable[[int, int], None]
+
+# The limit on work for each figure that is only compared with the plan.
+_ASIDE = limits.PIECES_HANDLED // 4
 
 
 @dataclass(frozen=True)
@@ -41,7 +71,10 @@ class Batch:
 
 @dataclass(frozen=True)
 class Solved:
-    """By item. `goods` is what each order's goods cost. All is 0 for an item whose status is not SOLVED."""
+    """By item. `goods` is what each order's goods cost.
+
+    All is 0 for an item whose status is not SOLVED. Give such an item to `solve_other`.
+    """
 
     status: Ints
     orders: Floats
@@ -64,6 +97,7 @@ def _fill(demand: Floats, constants: Floats, settings: Floats, breaks: Floats, p
     for setting in range(SETTINGS):
         plain &= 0 <= settings[setting] <= limits.QUANTITY
     plain &= settings[LEAD_TIME] == np.floor(settings[LEAD_TIME])
+    plain &= settings[SHELF_LIFE] == np.floor(settings[SHELF_LIFE])
     plain &= not 0 < settings[ORDER_MULTIPLE] < 10.0**-limits.DECIMALS
     for tier in range(len(breaks)):
         plain &= 0 <= breaks[tier] <= limits.QUANTITY and 0 <= prices[tier] <= limits.MONEY
@@ -73,27 +107,67 @@ def _fill(demand: Floats, constants: Floats, settings: Floats, breaks: Floats, p
     return bool(plain)
 
 
+@leaf
+def _fill_stock_totals(given: Floats, rows: Floats, settings: Floats, ledger: Floats, totals: Floats) -> None:
+    """The totals that follow from the ledger's quantities. This overwrites its GOODS."""
+    for t in range(rows.shape[1]):
+        totals[ORDER_COUNT] += ledger[ORDERS, t] > 0
+        totals[SHORTAGE] += ledger[SHORTAGES, t]
+        totals[ROUNDED] = max(totals[ROUNDED], abs(rows[DEMAND, t] - given[DEMAND, t]))
+    totals[END_STOCK] = ledger[CLOSING_STOCK, -1]
+    totals[OUTLASTING] = outlasting(rows, settings, ledger[DELIVERIES], ledger[GOODS])
+
+
 @entry
-def solve_item(rows: Floats, breaks: Floats, settings: Floats, orders: Floats, goods: Floats, totals: Floats) -> int:
-    """Fill in one item's row of `Solved`, and return its status."""
-    periods = rows.shape[1]
-    bounds, offers, scale, step = normalise(rows, breaks, settings)
+def solve_item(given: Floats, breaks: Floats, settings: Floats, orders: Floats, goods: Floats, totals: Floats) -> int:
+    """Fill in one item's row of `Solved`, if the kernel solves it quickly, and return its status."""
+    rows, periods = taken(given, settings), given.shape[1]
+    bounds, offers, scale, step, ending = normalise(rows, breaks, settings)
     deliveries, ledger = np.empty(periods), np.empty((LEDGER, periods))
-    allow_leftover = settings[ALLOW_LEFTOVER] > 0
-    status, saving, _ = search(bounds, offers, step, allow_leftover, True, limits.PIECES_HANDLED, deliveries)
+    is_free = settings[ALLOW_LEFTOVER] > 0 or settings[DEMAND_CONTINUES] > 0
+    status, saving, _ = search(bounds, offers, step, settings[ALLOW_LEFTOVER] > 0, True, QUICK, deliveries, ending)
     if status != SOLVED:
         return status
     costs = account_deliveries(rows, breaks, settings, scale, step, deliveries, ledger)
+    if dust_floor(rows, settings, scale, ledger[ORDERS]):
+        return DUSTY
     totals[ORDERING], totals[PURCHASE], totals[HOLDING] = costs
     for t in range(periods):
         orders[t], goods[t] = ledger[ORDERS, t], ledger[GOODS, t]
-        totals[ORDER_COUNT] += ledger[ORDERS, t] > 0
-        totals[SHORTAGE] += ledger[SHORTAGES, t]
-    totals[LEFTOVER_SAVING], totals[LOT_FOR_LOT] = saving, np.nan
-    if fit_lot_for_lot(bounds, allow_leftover, deliveries):
+    _fill_stock_totals(given, rows, settings, ledger, totals)
+    totals[CREDIT], totals[LEFTOVER_SAVING], totals[LOT_FOR_LOT] = credit(ending, deliveries.sum()), saving, np.nan
+    if fit_lot_for_lot(bounds, is_free, deliveries):
         costs = account_deliveries(rows, breaks, settings, scale, step, deliveries, ledger)
-        totals[LOT_FOR_LOT] = costs[0] + costs[1] + costs[2]
+        totals[LOT_FOR_LOT] = costs[0] + costs[1] + costs[2] + (totals[CREDIT] - credit(ending, deliveries.sum()))
     return SOLVED
+
+
+def fill_row(problem: Problem, found: Bounded, orders: Floats, goods: Floats, totals: Floats) -> None:
+    """Fill in one item's row of `Solved` from its plan, but for LOT_FOR_LOT and LEFTOVER_SAVING."""
+    plan = found.plan
+    orders[:] = plan.orders
+    goods[:] = [problem.goods_cost(t, size) if size else 0.0 for t, size in enumerate(plan.orders)]
+    totals[[ORDERING, PURCHASE, HOLDING]] = plan.ordering_cost, plan.purchase_cost, plan.holding_cost
+    totals[GAP], totals[CREDIT] = plan.total_cost - found.lower_bound, plan.stock_credit
+    ledger = np.zeros((LEDGER, problem.horizon))
+    ledger[[ORDERS, DELIVERIES, CLOSING_STOCK, SHORTAGES]] = orders, plan.deliveries, plan.closing_stock, plan.shortages
+    _fill_stock_totals(
+        problem.rows, problem.with_rows(DEMAND, np.array(plan.demand)).rows, settings_of(problem), ledger, totals
+    )
+
+
+def solve_other(problem: Problem, orders: Floats, goods: Floats, totals: Floats) -> None:
+    """Fill in one item's row of `Solved` by any method. Raises as `plan_problem` does."""
+    if solve_item(problem.rows, problem.breaks, settings_of(problem), orders, goods, totals) == SOLVED:
+        return
+    found = plan_problem(problem)
+    plan = found.plan
+    fill_row(problem, found, orders, goods, totals)
+    plain = Fitter(problem, plan, _ASIDE).fitted_orders(lambda period, have: 0.0)
+    totals[LOT_FOR_LOT] = np.nan if plain is None else price_orders(problem, plain).net_cost + plan.stock_credit
+    if found.is_proven and not problem.allow_leftover and not problem.demand_continues:
+        if more := cheapest(replace(problem, allow_leftover=True), Budget(_ASIDE))[1]:
+            totals[LEFTOVER_SAVING] = max(round(plan.total_cost - more.total_cost, 9), 0.0)
 
 
 @entry
@@ -138,7 +212,7 @@ def solve_batch(batch: Batch, progress: Progress | None = None) -> Solved:
     # One array type each, so that the kernel is compiled once: pandas hands out read-only and transposed ones.
     arrays = [np.require(array, requirements=["C", "W"]) for array in (*vars(batch).values(), *vars(solved).values())]
     halt = np.zeros(1, np.int64)
-    cores = _cores()
+    cores = _cores() if is_compiled(_solve_range, 3e-4 * count * periods) else 1
     size = max(1, min(50_000 // periods, count // (8 * cores)))
 
     def work(first: int) -> int:

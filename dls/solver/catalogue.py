@@ -11,10 +11,10 @@ from dls.model.plan import Plan
 from dls.model.problem import ROW_NAMES, Floats
 from dls.model.supply import TERMS, Ints
 from dls.solver import batch
-from dls.solver.batch import HOLDING, ORDER_COUNT, ORDERING, PURCHASE, SHORTAGE, TOTALS, Progress
+from dls.solver.any_method import plan_problem
+from dls.solver.batch import TOTALS, Progress
 from dls.solver.kernel import BAD_INPUT, SOLVED
-from dls.solver.solve import refusal, solve_problem
-from dls.solver.units import SETTING_NAMES, settings_of
+from dls.solver.units import SETTING_NAMES
 
 Flags = NDArray[np.bool_]
 
@@ -101,12 +101,8 @@ def _solve_other(catalogue: Catalogue, item: int, status: int, solution: Solutio
     offer = catalogue.supply.first_offer[item]
     try:
         problem = catalogue.problem(item)
-        if status == BAD_INPUT:
-            problem = problem.changed()
-            outputs = solution.placed[offer], solution.goods[offer], solution.totals[item]
-            status = batch.solve_item(problem.rows, problem.breaks, settings_of(problem), *outputs)
-        if status != SOLVED:
-            raise refusal(problem, status)
+        outputs = solution.placed[offer], solution.goods[offer], solution.totals[item]
+        batch.solve_other(problem.changed() if status == BAD_INPUT else problem, *outputs)
     except DLSError as error:
         solution.errors[item] = error
     else:
@@ -116,13 +112,9 @@ def _solve_other(catalogue: Catalogue, item: int, status: int, solution: Solutio
 def _solve_alone(catalogue: Catalogue, item: int, solution: Solution) -> None:
     problem, offer = catalogue.problem(item), catalogue.supply.first_offer[item]
     try:
-        plan = solution.plans[item] = solve_problem(problem)
+        found = plan_problem(problem)
     except DLSError as error:
         solution.errors[item] = error
         return
-    solution.is_planned[item], solution.placed[offer] = True, plan.orders
-    goods = {t: problem.goods_cost(t, size) for t, size in enumerate(plan.orders) if size}
-    solution.goods[offer, list(goods)] = list(goods.values())
-    totals = solution.totals[item]
-    totals[ORDERING], totals[PURCHASE], totals[HOLDING] = plan.ordering_cost, plan.purchase_cost, plan.holding_cost
-    totals[ORDER_COUNT], totals[SHORTAGE] = len(goods), sum(plan.shortages)
+    solution.is_planned[item], solution.plans[item] = True, found.plan
+    batch.fill_row(problem, found, solution.placed[offer], solution.goods[offer], solution.totals[item])

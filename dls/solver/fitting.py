@@ -13,7 +13,7 @@ from dls.model import limits
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.jit import inner, leaf
-from dls.solver.kernel import SOLVED, Ints, all_horizons, forward
+from dls.solver.kernel import QUICK, SOLVED, WHOLE, Ints, all_horizons, forward
 from dls.solver.normalise import BOUNDS, HIGH, LARGEST, LEAST, LOW, MOST, NEED, OFFERS, SMALLEST, normal_form
 from dls.solver.pieces import FIRST, LAST
 from dls.solver.units import FINEST, in_units, settings_of
@@ -76,7 +76,7 @@ def fit_lot_for_lot(bounds: Floats, allow_leftover: bool, deliveries: Floats) ->
         return True
     least_end, top = _ends(bounds, deliveries.sum(), allow_leftover)
     mirror, offers = _mirrored(bounds, least_end, top)
-    status, pool, starts, _, _ = forward(mirror, offers, 1.0, np.inf, limits.PIECES_HANDLED)
+    status, pool, starts, _, _ = forward(mirror, offers, 1.0, np.inf, WHOLE, QUICK)
     if status != SOLVED:
         return False
     for t in range(periods):
@@ -90,17 +90,21 @@ def fit_lot_for_lot(bounds: Floats, allow_leftover: bool, deliveries: Floats) ->
 
 
 class Fitter:
-    """Fits rules of thumb for one problem. `need[t]` is what must have been delivered by period t."""
+    """Fits rules of thumb for one problem. `need[t]` is what must have been delivered by period t.
 
-    def __init__(self, problem: Problem, optimum: Plan) -> None:
+    Each plan ends with the stock of `optimum`, if there is one and the problem asks for the least.
+    """
+
+    def __init__(self, problem: Problem, optimum: Plan | None, work: int = limits.PIECES_HANDLED) -> None:
         self._problem = problem
         self._bounds, _, self._scale, self._step = normal_form(problem.rows, problem.breaks, settings_of(problem))
         self.step_size: float = self._step / min(self._scale, FINEST)
         self.need: Floats = self._bounds[NEED] / min(self._scale, FINEST)
-        delivered = sum(round(size / self.step_size) for size in optimum.deliveries)
-        least_end, self._top = _ends(self._bounds, float(delivered), problem.allow_leftover)
+        delivered = sum(round(size / self.step_size) for size in optimum.deliveries) if optimum else 0
+        is_free = optimum is None or problem.allow_leftover or problem.demand_continues
+        least_end, self._top = _ends(self._bounds, float(delivered), is_free)
         mirror, offers = _mirrored(self._bounds, least_end, self._top)
-        status, self._pool, starts, _, _ = all_horizons(mirror, offers, 1.0, np.inf, limits.PIECES_HANDLED)
+        status, self._pool, starts, _, _ = all_horizons(mirror, offers, 1.0, np.inf, 0, work)
         self._starts: Ints | None = starts if status == SOLVED else None
 
     def fitted_orders(self, wanted: Callable[[int, float], float]) -> Floats | None:

@@ -36,7 +36,7 @@ def horizons(problem: Problem) -> Horizons:
         raise refusal(problem, TOO_MANY_STEPS)
     window, budget = first_window(bounds, offers), limits.PIECES_HANDLED
     while True:
-        status, pool, starts, edges, budget = all_horizons(bounds, offers, step, window, budget)
+        status, pool, starts, edges, budget = all_horizons(bounds, offers, step, window, 0, budget)
         if status != SOLVED:
             raise refusal(problem, status)
         ends = [end_of(pool, starts, t + 1, problem.allow_leftover) for t in range(problem.horizon)]

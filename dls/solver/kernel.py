@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from dls.model import limits
 from dls.model.problem import Floats
+from dls.solver.ending import PACE, SIZE, SPARE, credit, worth_having
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.normalise import COST, HIGH, HOLDING, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
 from dls.solver.pieces import (
@@ -31,10 +32,14 @@ from dls.solver.pieces import (
 
 Ints = NDArray[np.int64]
 
-SOLVED, INFEASIBLE, TOO_MUCH_WORK, TOO_MANY_STEPS, BAD_INPUT, POOL_FULL = range(6)
+SOLVED, INFEASIBLE, TOO_MUCH_WORK, TOO_MANY_STEPS, BAD_INPUT, POOL_FULL, DUSTY = range(7)
 
+# The work that the kernel gets before another method is weighed.
+QUICK: int = np.int64(2_000_000)  # type: ignore[assignment]
 # With no more pieces than this, F_t is kept whole.
 FEW_PIECES = 32
+# The `groups` that thin nothing. A plain 0 would have Numba compile the recursion once more, for that constant.
+WHOLE: int = np.int64(0)  # type: ignore[assignment]
 
 
 @leaf
@@ -68,17 +73,45 @@ def _cut_tail(pool: Floats, begin: int, end: int, edge: float, slope: float) -> 
 
 
 @leaf
+def _thin(pool: Floats, begin: int, end: int, groups: int, relax: bool) -> int:
+    """Keep the first and last piece, and one for each group between: its best or, to relax, a line below it."""
+    size, out = (end - begin) // groups + 1, begin + 1
+    for start in range(begin + 1, end - 1, size):
+        stop = min(start + size, end - 1)
+        left, right = pool[start, FIRST], pool[stop - 1, LAST]
+        slope = max(value_at(pool, stop - 1, right) - pool[start, VALUE], 0.0) / max(right - left, 1.0)
+        best, lowest, least = start, np.inf, np.inf
+        for piece in range(start, stop):
+            x = pool[piece, LAST] if pool[piece, SLOPE] < slope else pool[piece, FIRST]
+            value = value_at(pool, piece, x) - slope * (x - left)
+            least = min(least, pool[piece, VALUE])
+            if value < lowest:
+                best, lowest = piece, value
+        if not relax:
+            left, right, slope, lowest = pool[best, FIRST], pool[best, LAST], pool[best, SLOPE], pool[best, VALUE]
+        elif lowest < 0.0:
+            slope, lowest = 0.0, least
+        out = put(pool, out, left, right, slope, lowest)
+    return put(pool, out, pool[end - 1, FIRST], pool[end - 1, LAST], pool[end - 1, SLOPE], pool[end - 1, VALUE])
+
+
+@leaf
 def _forward(
     bounds: Floats,
     offers: Floats,
     step: float,
     window: float,
+    groups: int,
     pool: Floats,
     starts: Ints,
     edges: Floats,
     budget: int,
 ) -> tuple[int, int]:
-    """Fill in every F_t. `edges[t]` is where its tail was cut. Returns the status and the budget left."""
+    """Fill in every F_t. `edges[t]` is where its tail was cut. Returns the status and the budget left.
+
+    With `groups`, F_t is thinned to about that many pieces: to some of its own or, if `groups` is below 0, to lines
+    under them.
+    """
     starts[:] = 1
     starts[0] = 0
     put(pool, 0, 0.0, 0.0, 0.0, 0.0)
@@ -116,6 +149,8 @@ def _forward(
         if out - end > FEW_PIECES and pool[out - 1, LAST] > least + window:
             edges[t] = least + window
             out = _cut_tail(pool, end, out, edges[t], landed)
+        if groups and out - end > abs(groups) + 2:
+            out = _thin(pool, end, out, abs(groups), groups < 0)
         starts[t + 2] = out
         budget -= free - begin
         if out == end:
@@ -128,7 +163,7 @@ def _forward(
 
 @inner
 def forward(
-    bounds: Floats, offers: Floats, step: float, window: float, budget: int
+    bounds: Floats, offers: Floats, step: float, window: float, groups: int, budget: int
 ) -> tuple[int, Floats, Ints, Floats, int]:
     """`_forward` in a pool that is large enough: its status, pool, starts, edges and the budget left."""
     periods = bounds.shape[1]
@@ -136,7 +171,7 @@ def forward(
     size = min(4 * (offers.shape[1] + 2) * periods + 2048, limits.PIECES_KEPT)
     while True:
         pool = np.empty((size, 4))
-        status, budget = _forward(bounds, offers, step, window, pool, starts, edges, budget)
+        status, budget = _forward(bounds, offers, step, window, groups, pool, starts, edges, budget)
         if status != POOL_FULL:
             return status, pool, starts, edges, budget
         if size == limits.PIECES_KEPT:
@@ -146,9 +181,9 @@ def forward(
 
 @entry
 def all_horizons(
-    bounds: Floats, offers: Floats, step: float, window: float, budget: int
+    bounds: Floats, offers: Floats, step: float, window: float, groups: int, budget: int
 ) -> tuple[int, Floats, Ints, Floats, int]:
-    return forward(bounds, offers, step, window, budget)
+    return forward(bounds, offers, step, window, groups, budget)
 
 
 @leaf
@@ -174,6 +209,20 @@ def end_of(pool: Floats, starts: Ints, horizon: int, cheapest: bool) -> int:
 
 
 @leaf
+def credited_end(pool: Floats, starts: Ints, ending: Floats) -> tuple[float, float]:
+    """The least X at which the last F less the credit for the stock is least, and F there."""
+    best, best_cost, best_credit = 0.0, np.inf, 0.0
+    for piece in range(starts[-2], starts[-1]):
+        peak = np.floor((worth_having(ending, pool[piece, SLOPE] / ending[SIZE]) - ending[SPARE]) / ending[SIZE])
+        for above in range(2):
+            x = min(max(peak + above, pool[piece, FIRST]), pool[piece, LAST])
+            cost, earned = value_at(pool, piece, x), credit(ending, x)
+            if (cost + best_credit) * TIE < best_cost + earned:
+                best, best_cost, best_credit = x, cost, earned
+    return best, best_cost
+
+
+@leaf
 def step_back(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, t: int, x: float) -> float:
     """The X before period t (from 0) on a cheapest way to x. Among equals the least, which buys later."""
     best, best_cost = x, np.inf
@@ -195,7 +244,7 @@ def step_back(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, t: int
 
 
 @leaf
-def _read_back(
+def read_back(
     bounds: Floats, offers: Floats, pool: Floats, starts: Ints, edges: Floats, x: float, deliveries: Floats
 ) -> bool:
     """Fill in the steps delivered in each period. False if the way back leaves the window."""
@@ -217,6 +266,7 @@ def search(
     weigh_leftover: bool,
     budget: int,
     deliveries: Floats,
+    ending: Floats,
 ) -> tuple[int, float, int]:
     """Fill in the cheapest plan's deliveries in steps. This tightens `bounds`.
 
@@ -228,14 +278,15 @@ def search(
     periods = bounds.shape[1]
     window = first_window(bounds, offers)
     while True:
-        status, pool, starts, edges, budget = forward(bounds, offers, step, window, budget)
+        status, pool, starts, edges, budget = forward(bounds, offers, step, window, WHOLE, budget)
         if status != SOLVED:
             return status, 0.0, budget
         chosen = end_of(pool, starts, periods, allow_leftover)
         cheapest = end_of(pool, starts, periods, allow_leftover or weigh_leftover)
-        proven = cheapest == chosen or _read_back(
-            bounds, offers, pool, starts, edges, pool[cheapest, FIRST], deliveries
-        )
-        if proven and _read_back(bounds, offers, pool, starts, edges, pool[chosen, FIRST], deliveries):
-            return SOLVED, pool[chosen, VALUE] - pool[cheapest, VALUE], budget
+        x, saving = pool[chosen, FIRST], pool[chosen, VALUE] - pool[cheapest, VALUE]
+        if ending[PACE]:
+            x, saving = credited_end(pool, starts, ending)[0], 0.0
+        proven = saving == 0 or read_back(bounds, offers, pool, starts, edges, pool[cheapest, FIRST], deliveries)
+        if proven and read_back(bounds, offers, pool, starts, edges, x, deliveries):
+            return SOLVED, saving, budget
         window *= 2.0

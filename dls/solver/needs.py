@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dls.model.problem import Floats, Problem
+from dls.model.plan import Plan
+from dls.model.problem import DEMAND, Floats, Problem
 from dls.solver.kernel import TOO_MANY_STEPS
-from dls.solver.normalise import LEAST, NEED, OWNED, ROOM, normal_form
+from dls.solver.normalise import LEAST, NEED, OWNED, ROOM, normal_form, outlasting
 from dls.solver.refusals import past_limit
 from dls.solver.units import FINEST, in_units, settings_of
 
@@ -38,3 +39,14 @@ def needs_of(problem: Problem) -> Needs:
         raise past_limit(problem, TOO_MANY_STEPS)
     scale = min(scale, FINEST)
     return Needs(bounds[NEED] / scale, bounds[ROOM] / scale, bounds[LEAST], bounds[OWNED] / scale, step / scale, scale)
+
+
+def pace_of(problem: Problem) -> float:
+    """The demand of each period after the last."""
+    return float(problem.demand.mean()) if problem.demand_continues else 0.0
+
+
+def outlasting_stock(problem: Problem, plan: Plan) -> float:
+    """The most stock that the plan holds past its shelf life, because it is already owned or on order."""
+    rows = problem.with_rows(DEMAND, np.array(plan.demand)).rows
+    return float(outlasting(rows, settings_of(problem), np.array(plan.deliveries), np.empty(problem.horizon)))

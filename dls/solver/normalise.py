@@ -18,8 +18,11 @@ from dls.model.problem import (
     Floats,
     goods_in_tier,
 )
+from dls.solver.ending import EXTRA, PACE, SIZE, ending_of
 from dls.solver.jit import entry, inner, leaf
+from dls.solver.rounding import taken
 from dls.solver.units import (
+    DEMAND_CONTINUES,
     FINEST,
     HOLDING_RATE,
     IS_INCREMENTAL,
@@ -27,6 +30,7 @@ from dls.solver.units import (
     MIN_ORDER,
     OPENING_STOCK,
     ORDER_MULTIPLE,
+    SHELF_LIFE,
     add,
     in_units,
     scale_of,
@@ -52,8 +56,11 @@ LOW, HIGH, COST, RATE = range(4)
 
 
 @inner
-def normalise(rows: Floats, breaks: Floats, settings: Floats) -> tuple[Floats, Floats, float, float]:
-    """`bounds`, `offers[period, offer]`, the scale of `scale_of`, and the units in a step (0: too many steps)."""
+def normalise(rows: Floats, breaks: Floats, settings: Floats) -> tuple[Floats, Floats, float, float, Floats]:
+    """`bounds`, `offers[period, offer]`, the scale, the units in a step (0: too many steps), and the `ending`.
+
+    `rows` must be as `rounding.taken` gives them.
+    """
     periods = rows.shape[1]
     bounds = np.empty((BOUNDS, periods))
     offers = np.empty((periods, len(breaks), 4))
@@ -62,22 +69,59 @@ def normalise(rows: Floats, breaks: Floats, settings: Floats) -> tuple[Floats, F
 
     gross = _bound_stock(rows, settings, scale, step, bounds)
     largest_low = _make_offers(rows, breaks, settings, scale, step, bounds, offers, np.empty(len(breaks) + 1))
-    # With a whole offer's LOW left over, the last order could shrink or go, at no more cost.
-    ceiling = bounds[LEAST, periods - 1] + largest_low - 1.0
+    ending = ending_of(rows, breaks, settings, scale)
+    # With this much left over, the last order could shrink or go, at no more cost.
+    spare = largest_low + (np.ceil(ending[EXTRA] / ending[SIZE]) if ending[PACE] else 0.0)
     for t in range(periods):
-        bounds[MOST, t] = min(bounds[MOST, t], ceiling)
-    return bounds, offers, scale, step if gross / step + largest_low <= limits.STEPS else 0.0
+        bounds[MOST, t] = min(bounds[MOST, t], bounds[LEAST, periods - 1] + spare - 1.0)
+    return bounds, offers, scale, step if gross / step + spare <= limits.STEPS else 0.0, ending
 
 
 @entry
+def whole_form(rows: Floats, breaks: Floats, settings: Floats) -> tuple[Floats, Floats, float, float, Floats]:
+    """`normalise`, for rows as they were given."""
+    return normalise(taken(rows, settings), breaks, settings)
+
+
 def normal_form(rows: Floats, breaks: Floats, settings: Floats) -> tuple[Floats, Floats, float, float]:
-    return normalise(rows, breaks, settings)
+    """`whole_form` without the ending."""
+    return whole_form(rows, breaks, settings)[:4]
+
+
+@leaf
+def _room_by_shelf_life(rows: Floats, settings: Floats, finest: float, room: Floats) -> None:
+    """Fill in the most that orders may have delivered, if all stock on hand is to be used in time."""
+    periods, life = rows.shape[1], settings[SHELF_LIFE]
+    supply, supply_lost = in_units(settings[OPENING_STOCK], finest), 0.0
+    used, used_lost, counted = 0.0, 0.0, 0
+    for t in range(periods):
+        supply, supply_lost = add(supply, supply_lost, in_units(rows[RECEIPTS, t], finest))
+        while counted < min(t + life, periods):
+            used, used_lost = add(used, used_lost, in_units(rows[DEMAND, counted], finest))
+            counted += 1
+        later = t + life - counted
+        room[t] = used + used * later / periods - supply if later == 0 or settings[DEMAND_CONTINUES] else np.inf
+
+
+@leaf
+def outlasting(rows: Floats, settings: Floats, deliveries: Floats, room: Floats) -> float:
+    """The most stock that a plan holds past its shelf life, where that limit has yielded. `room` is scratch."""
+    if not settings[SHELF_LIFE]:
+        return 0.0
+    _room_by_shelf_life(rows, settings, FINEST, room)
+    delivered = most = 0.0
+    for t in range(len(deliveries)):
+        delivered += deliveries[t] * FINEST
+        most = max(most, delivered - room[t])
+    return most / FINEST if most > 1.0 + 1e-12 * delivered else 0.0
 
 
 @leaf
 def _bound_stock(rows: Floats, settings: Floats, scale: float, step: float, bounds: Floats) -> float:
     """Fill the rows from OWNED to HOLDING, and return the size of the sums involved."""
     finest = min(scale, FINEST)
+    if settings[SHELF_LIFE]:
+        _room_by_shelf_life(rows, settings, finest, bounds[ROOM])
     owned, lost = in_units(settings[OPENING_STOCK], finest), 0.0
     gross = owned
     need = safest = received = 0.0  # `received`: since the need last rose
@@ -92,12 +136,12 @@ def _bound_stock(rows: Floats, settings: Floats, scale: float, step: float, boun
         if t >= settings[LEAD_TIME] and safety - owned > need:
             need, received = safety - owned, 0.0
         least = max(np.ceil((need - noise) / step), 0.0) + 0.0
-        room = limit - owned
-        if room + noise < need:
-            if room + noise < 0 or received > 0:  # the limit yields to stock that is already owned
-                room = max(need, least * step)
-        elif step == 1.0 and scale > FINEST:  # and to the rounding up of a need with endless decimals
-            room = max(room, least)
+        room = min(limit - owned, bounds[ROOM, t]) if settings[SHELF_LIFE] else limit - owned
+        # A limit yields to stock that is already owned, as far as the need and not to the next whole pack.
+        if least == 0 or received > 0:
+            room = max(room, need)
+        if step == 1.0 and scale > FINEST:  # a need with endless decimals is rounded up, so its room is too
+            room = max(room, np.ceil(room - noise), least if room + noise >= need else room)
         bounds[OWNED, t] = owned
         bounds[NEED, t] = need
         bounds[ROOM, t] = room

@@ -12,6 +12,7 @@ import numpy as np
 
 from dls.model import limits
 from dls.model.problem import Floats, Problem
+from dls.solver.ending import EXTRA, SIZE, WORTH, ending_of
 from dls.solver.kernel import Ints
 from dls.solver.normalise import BOUNDS, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, ROOM, SMALLEST, normal_form
 from dls.solver.units import FINEST, LEAD_TIME, ORDER_MULTIPLE, settings_of, slack
@@ -32,6 +33,8 @@ class Stages:
     step: float
     scale: float
     lead_times: tuple[int, ...]
+    # If demand continues, that of the offer under which later units cost least.
+    ending: Floats
 
     def orders(self, deliveries: Floats) -> Floats:
         """From the steps delivered in each stage, the quantities by [offer, period of placing]."""
@@ -81,8 +84,12 @@ def stages_of(offers: Sequence[Problem]) -> Stages:
     bounds[[SMALLEST, LARGEST]] *= strides
 
     ceiling = stock[LEAST, -1] + max((table[:, :, LOW] * strides[:, None]).max(), 1.0) - 1.0
+    endings = [ending_of(o.rows, o.breaks, each, finest) for o, each in zip(offers, settings, strict=True)]
+    ending = min(endings, key=lambda each: each[WORTH])
+    ending[SIZE], ending[EXTRA] = step / scale, max(each[EXTRA] for each in endings)
+    ceiling += np.ceil(ending[EXTRA] / ending[SIZE])
     room = np.repeat(room, count)
     bounds[MOST] = np.minimum(room, ceiling)
     countable = own_step and all(form[3] for form in forms) and ceiling <= limits.STEPS
     lead_times = tuple(offer.lead_time for offer in offers)
-    return Stages(bounds, table, strides, room, (units * coarser) if countable else 0.0, scale, lead_times)
+    return Stages(bounds, table, strides, room, (units * coarser) if countable else 0.0, scale, lead_times, ending)

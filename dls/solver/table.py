@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dls.model.problem import Floats, Problem
+from dls.solver.ending import PACE, credit
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MANY_STEPS, TOO_MUCH_WORK, Ints
 from dls.solver.normalise import COST, HIGH, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
@@ -124,20 +125,28 @@ def _step_back(bounds: Floats, offers: Floats, stride: int, cells: Floats, spans
 
 
 @leaf
-def _end(cells: Floats, spans: Ints, cheapest: bool) -> int:
+def _end(cells: Floats, spans: Ints, cheapest: bool, ending: Floats) -> int:
     """The X at which the plan ends: the least, or the least of the cheapest. -1 if none is in reach."""
-    best, least_cost = -1, np.inf
+    best, least_cost, best_credit = -1, np.inf, 0.0
     for x in range(spans[FROM, -1], spans[TO, -1] + 1):
-        if cells[spans[SHIFT, -1] + x] * TIE < least_cost:
-            best, least_cost = x, cells[spans[SHIFT, -1] + x]
-            if not cheapest:
+        cost, earned = cells[spans[SHIFT, -1] + x], credit(ending, x)
+        if (cost + best_credit) * TIE < least_cost + earned:
+            best, least_cost, best_credit = x, cost, earned
+            if not cheapest and not ending[PACE]:
                 break
     return best
 
 
 @inner
 def tabulate(
-    bounds: Floats, offers: Floats, strides: Ints, step: float, cheapest: bool, limit: float, deliveries: Floats
+    bounds: Floats,
+    offers: Floats,
+    strides: Ints,
+    step: float,
+    cheapest: bool,
+    limit: float,
+    deliveries: Floats,
+    ending: Floats,
 ) -> tuple[int, float, float]:
     """Fill in the cheapest plan's deliveries in steps, unless that takes more cells than `limit`.
 
@@ -161,7 +170,7 @@ def tabulate(
         for t in range(begin, end):
             _fill(bounds, offers, strides[t], step, cells, spans, t, queue)
         if x < 0:
-            x = _end(cells, spans, cheapest)
+            x = _end(cells, spans, cheapest, ending)
             if x < 0:
                 return INFEASIBLE, np.inf, work
             cost, begin = cells[spans[SHIFT, stages] + x], (stages - 1) // block * block
@@ -178,9 +187,16 @@ def tabulate(
 
 @entry
 def _tabulate(
-    bounds: Floats, offers: Floats, strides: Ints, step: float, cheapest: bool, limit: float, deliveries: Floats
+    bounds: Floats,
+    offers: Floats,
+    strides: Ints,
+    step: float,
+    cheapest: bool,
+    limit: float,
+    deliveries: Floats,
+    ending: Floats,
 ) -> tuple[int, float, float]:
-    return tabulate(bounds, offers, strides, step, cheapest, limit, deliveries)
+    return tabulate(bounds, offers, strides, step, cheapest, limit, deliveries, ending)
 
 
 @entry
@@ -214,7 +230,7 @@ def table_deliveries(stages: Stages, allow_leftover: bool) -> tuple[int, float, 
     if not stages.step:
         return TOO_MANY_STEPS, np.inf, deliveries
     form = stages.bounds.copy(), stages.offers, stages.strides, stages.step
-    status, cost, _ = _tabulate(*form, allow_leftover, float(CELLS_HANDLED), deliveries)
+    status, cost, _ = _tabulate(*form, allow_leftover, float(CELLS_HANDLED), deliveries, stages.ending)
     return status, cost, deliveries
 
 

@@ -18,8 +18,9 @@ from dls.model.problem import (
 )
 from dls.solver.jit import leaf
 
-# The entries of `settings`: the options that do not vary by period. No order multiple is 0.
-OPENING_STOCK, MIN_ORDER, ORDER_MULTIPLE, LEAD_TIME, HOLDING_RATE, IS_INCREMENTAL, ALLOW_LEFTOVER, SETTINGS = range(8)
+# The entries of `settings`: the options that do not vary by period. No order multiple or shelf life is 0.
+OPENING_STOCK, MIN_ORDER, ORDER_MULTIPLE, LEAD_TIME, HOLDING_RATE, IS_INCREMENTAL = range(6)
+ALLOW_LEFTOVER, DEMAND_CONTINUES, SHELF_LIFE, SETTINGS = range(6, 10)
 SETTING_NAMES = (
     "opening_stock",
     "min_order",
@@ -28,6 +29,8 @@ SETTING_NAMES = (
     "holding_rate",
     "discount",
     "allow_leftover",
+    "demand_continues",
+    "shelf_life",
 )
 
 FINEST = 10.0**limits.DECIMALS
@@ -47,6 +50,8 @@ def settings_of(problem: Problem) -> Floats:
             problem.holding_rate,
             problem.discount == INCREMENTAL,
             problem.allow_leftover,
+            problem.demand_continues,
+            problem.shelf_life or 0.0,
         ),
         dtype=np.float64,
     )

@@ -1,5 +1,6 @@
 """The model again, by trying every whole quantity. It shares no code with the product."""
 
+from fractions import Fraction
 from itertools import accumulate
 
 from hypothesis import strategies as st
@@ -11,6 +12,10 @@ PAPER = {
     "prices": [(0, 10), (100, 9), (200, 8)],
 }
 BY_PERIOD = ("demand", "order_cost", "holding_cost", "receipts", "safety_stock", "max_order", "max_stock")
+
+
+# More than any of the small problems buys for later periods.
+FAR = 80
 
 
 def at(value, t):
@@ -51,6 +56,8 @@ def cheapest_by_total(case):
     needs = [max([0] + [at(case.get("safety_stock", 0), u) - owned[u] for u in range(lead, t + 1)]) for t in periods]
     pack = case.get("order_multiple") or 1
     enough = needs[-1] + 2 * (max(case.get("min_order", 0), max(case["prices"])[0]) + pack)
+    if case.get("demand_continues"):
+        enough += FAR
 
     best = {0: (0, ())}
     for t in periods:
@@ -58,9 +65,13 @@ def cheapest_by_total(case):
         sizes = [(size, price) for size, price in sizes if price is not None]
         limit = at(case.get("max_stock"), t)
         most = enough if limit is None else min(enough, limit - owned[t])
+        life = case.get("shelf_life")
+        if life and (t + life <= len(periods) or case.get("demand_continues")):
+            later = Fraction(sum(case["demand"]), len(periods)) * max(t + life - len(periods), 0)
+            most = min(most, sum(case["demand"][t + 1 : t + life]) + later - owned[t])
         received_since = sum(receipts[needs.index(needs[t]) + 1 : t + 1])
-        if most < needs[t] and (most < 0 or received_since):
-            most = -(-needs[t] // pack) * pack
+        if most < needs[t] and (needs[t] == 0 or received_since):
+            most = needs[t]
         holding = at(case["holding_cost"], t) + case.get("holding_rate", 0) * at(min(case["prices"])[1], t)
         following = {}
         for bought, (cost, deliveries) in sorted(best.items()):
@@ -84,7 +95,7 @@ def brute_force(case):
 
 
 @st.composite
-def cases(draw, most_periods=6, rules=True):
+def cases(draw, most_periods=6, rules=True, perishable=False):
     """Small problems. Money comes in quarters, which floats hold exactly, so that ties are true ties."""
     periods = draw(st.integers(1, most_periods))
 
@@ -123,5 +134,6 @@ def cases(draw, most_periods=6, rules=True):
         "max_stock": per_period(st.none() | st.integers(6, 30)),
         "holding_rate": st.sampled_from([0.125, 0.25]),
         "allow_leftover": st.just(True),
+        **({"shelf_life": st.integers(1, 5)} if perishable else {}),
     }
     return case | draw(st.fixed_dictionaries({}, optional=options))

@@ -31,7 +31,7 @@ def decoded(option: Option, number: float) -> Any:
         return INCREMENTAL if number else ALL_UNITS
     if option.kind is Kind.YES_NO:
         return bool(number)
-    return None if number == np.inf or (number == 0 and option.kind in (Kind.PACK, Kind.COUNT)) else number
+    return None if number == np.inf or (number == 0 and option.kind in (Kind.PACK, Kind.COUNT, Kind.LIFE)) else number
 
 
 @dataclass(frozen=True)

@@ -36,10 +36,10 @@ def option_validation(option: Option, area: Area) -> Validation:
     check = Validation(area, option.label, option.help, error=f"Type {kind.value}.")
     if choices := {Kind.DISCOUNT: DISCOUNTS, Kind.YES_NO: ("no", "yes")}.get(kind):
         return replace(check, choices=choices)
-    rule = f"AND(ISNUMBER({cell}),{cell}{'>' if kind is Kind.COUNT else '>='}0)"
-    if kind is Kind.WHOLE:
+    rule = f"AND(ISNUMBER({cell}),{cell}{'>' if kind in (Kind.COUNT, Kind.LIFE) else '>='}0)"
+    if kind in (Kind.WHOLE, Kind.LIFE):
         rule = f"AND({rule},{cell}=INT({cell}))"
-    if kind in (Kind.LIMIT, Kind.PACK):
+    if kind in (Kind.LIMIT, Kind.PACK, Kind.LIFE):
         rule = f'OR({rule},{cell}="none")'
     return replace(check, formula=f"={rule}")
 
@@ -150,7 +150,8 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
     )
     first = form.row
     singles = [option for option in RULES if not option.per_period]
-    for option in (*singles[:-1], *YEARLY, singles[-1], SHOW_RECURSION):
+    after_rate = singles.index(OPTIONS["holding_rate"]) + 1
+    for option in (*singles[:after_rate], *YEARLY, *singles[after_rate:], SHOW_RECURSION):
         value = show_recursion if option is SHOW_RECURSION else getattr(problem, option.name, None)
         form.option(option, None if value == option.default else "yes" if value is True else value)
     form.option(OPTIONS["receipts"], [size or None for size in problem.receipts.tolist()])
