@@ -4,15 +4,16 @@ Rows and columns count from 1, as in Excel.
 """
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache, reduce
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_384
 STRAY_GAP = 1_000
+LONGEST_TEXT = 32_767
 
 
 def column_letters(column: int) -> str:
@@ -65,6 +66,12 @@ class Area:
             and other.column <= self.last_column
         )
 
+    def with_area(self, other: "Area") -> "Area":
+        """The smallest rectangle that holds both."""
+        top, left = min(self.row, other.row), min(self.column, other.column)
+        bottom, right = max(self.last_row, other.last_row), max(self.last_column, other.last_column)
+        return Area(self.sheet, top, left, bottom - top + 1, right - left + 1)
+
     def address(self, *, absolute: bool = False) -> str:
         """ "B2:D2", without the sheet."""
         mark = "$" if absolute else ""
@@ -79,6 +86,23 @@ class Area:
 
     def __str__(self) -> str:
         return self.reference().removesuffix(self.address(absolute=True)) + self.address()
+
+
+def joined(areas: Iterable[Area], *, sideways: bool = True) -> list[Area]:
+    """Fewer rectangles over the same cells: neighbours are joined across, and then down."""
+    rows: list[Area] = []
+    for area in sorted(areas, key=lambda area: (area.row, area.rows, area.column)):
+        last = rows[-1] if rows else None
+        if sideways and last and (last.row, last.rows, last.last_column + 1) == (area.row, area.rows, area.column):
+            area = replace(rows.pop(), columns=last.columns + area.columns)
+        rows.append(area)
+    stacked: list[Area] = []
+    for area in sorted(rows, key=lambda area: (area.column, area.columns, area.row)):
+        last = stacked[-1] if stacked else None
+        if last and (last.column, last.columns, last.last_row + 1) == (area.column, area.columns, area.row):
+            area = replace(stacked.pop(), rows=last.rows + area.rows)
+        stacked.append(area)
+    return stacked
 
 
 @cache
@@ -160,6 +184,26 @@ class Book(Protocol):
 
     def is_protected(self, sheet: str | None) -> bool:
         """Whether a sheet's cells are locked or, for None, the workbook's list of sheets."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that a sheet holds, apart from its looks."""
+
+    # The filled cells by row and then column, a formula as its text. None if they are surely as DLS wrote them.
+    cells: Mapping[int, Mapping[int, Value]] | None
+    # How many charts, pictures and shapes.
+    drawings: int = 0
+    # What DLS never writes, in words: "a table", "comments".
+    extras: Sequence[str] = ()
+
+
+@runtime_checkable
+class Destination(Book, Protocol):
+    """A workbook that results can go into."""
+
+    def contents(self, sheet: str) -> Contents:
+        """Raises `LimitError` for a sheet that is too large to read."""
 
 
 def before_strays(numbers: Iterable[int], first: int, is_open_ended: bool) -> int:

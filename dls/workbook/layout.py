@@ -1,6 +1,6 @@
 """The plain data of a sheet. Rows and columns count from 1, and an `Area` here needs no sheet name."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any, Literal
@@ -97,6 +97,12 @@ class Block:
         return Area("", self.row, self.column, len(self.values), len(self.values[0]))
 
     @property
+    def columns(self) -> Iterable[Sequence[Content]]:
+        if isinstance(self.values, ByColumn):
+            return map(as_cells, self.values.columns)
+        return zip(*self.values, strict=True)
+
+    @property
     def styles(self) -> Sequence[Style]:
         return [self.style] * len(self.values[0]) if isinstance(self.style, Style) else self.style
 
@@ -188,6 +194,24 @@ class Sheet:
         return [cell.value if isinstance(cell, Formula) else cell for cell in cells]
 
 
+def joined_rows(sheet: Sheet, spell: Callable[[Block, int, Style, Sequence[Content]], Iterable[str]]) -> dict[int, str]:
+    """Each row's cells as one text, from left to right. `spell` is given a block's cells a column at a time."""
+    rows: dict[int, str] = {}
+    for block in sorted(sheet.blocks, key=lambda block: block.column):
+        columns = enumerate(zip(block.styles, block.columns, strict=True), block.column)
+        spelt = [spell(block, column, style, cells) for column, (style, cells) in columns]
+        for row, text in enumerate(map("".join, zip(*spelt, strict=True)), block.row):
+            rows[row] = rows.get(row, "") + text
+    return rows
+
+
+def each_once(spell: Callable[[Content], str], cells: Sequence[Content]) -> Iterable[str]:
+    """`map(spell, cells)`, without spelling an equal value again."""
+    if len(cells) < 10 or not {bool, Formula}.isdisjoint(map(type, cells)):  # True equals 1, and formulas differ
+        return map(spell, cells)
+    return map({cell: spell(cell) for cell in set(cells)}.__getitem__, cells)
+
+
 @dataclass(frozen=True)
 class Patch:
     """Numbers for cells of the user's own sheet, by rows, filling `area`. None empties a cell. Formats stay."""
@@ -207,6 +231,8 @@ class Report:
     sheets: list[Sheet] = field(default_factory=list)
     patches: list[Patch] = field(default_factory=list)
     names: list[Name] = field(default_factory=list)
+    # New names for sheets that make way for ours. They are renamed first, and references to them follow.
+    renames: dict[str, str] = field(default_factory=dict)
     # The sheet to show afterwards, if not the first.
     shown: str | None = None
     # False for a report that only asks a question, and so leaves an earlier plan's sheets as they are.

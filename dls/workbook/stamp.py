@@ -37,6 +37,17 @@ def our_sheets(book: Book) -> list[str]:
     return [sheet for sheet in book.sheet_names() if sheet_stamp(sheet) in names]
 
 
+def once_ours(book: Book) -> list[str]:
+    """Our sheets, and those that were copied or renamed to be kept. They hold results, and are never input."""
+    stamped = {name.sheet for name in book.names() if name.name == SHEET_NAME}
+    return [sheet for sheet in book.sheet_names() if sheet in stamped]
+
+
+def old_name(name: str, number: int) -> str:
+    """For a sheet or file that is kept when a new one takes its name."""
+    return f"{name} (old)" if number == 1 else f"{name} (old {number})"
+
+
 def sheet_name_for(book: Book | None, title: str) -> str:
     """Where our sheet of this title goes: where it went before, or else under a name that is free."""
     if book is None:

@@ -1,25 +1,26 @@
 """Grafts a report into a user's workbook. Parts that it has no need to touch are copied byte for byte.
 
-XlsxWriter writes our sheets into a workbook of their own. They move over with their charts, under free part
+Our sheets start in a workbook of their own, the donor. They move over with their charts, under free part
 names and with their styles renumbered, and the workbook's lists of sheets, names and content types are extended.
 """
 
 import posixpath
 import re
 from typing import BinaryIO
-from xml.sax.saxutils import escape
 
-from dls.model.errors import FileError
-from dls.workbook.layout import Report
+from dls.workbook.layout import Report, Sheet
+from dls.xlsx import strict
 from dls.xlsx.book import FileBook
-from dls.xlsx.markup import Document, Node, element
-from dls.xlsx.package import CONTENT_TYPES, SAVE_AS, Package, damage_reported, relationships_part
+from dls.xlsx.markup import Document, Node, element, escaped
+from dls.xlsx.package import CONTENT_TYPES, Package, damage_reported, relationships_part
 from dls.xlsx.patch import patched
+from dls.xlsx.renaming import rename_sheets
+from dls.xlsx.rows import Tick, filled
 from dls.xlsx.styles import StyleMerger
-from dls.xlsx.writer import Tick, workbook_bytes
+from dls.xlsx.writer import frame, sheet_part, style_numbers
 
-_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_RELATIONSHIPS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
 _BEFORE_NAMES = ("sheets", "functionGroups", "externalReferences")
 
 
@@ -27,8 +28,8 @@ class _Graft:
     def __init__(self, book: FileBook, donor: Package) -> None:
         self.book, self.package, self.donor = book, book.package, donor
         self.workbook = Document(self.package.read(self.package.workbook))
-        if _MAIN not in self.workbook.root.attributes.values():
-            raise FileError(f"{book.name} is a Strict Open XML file. {SAVE_AS}")
+        self.is_strict = strict.MAIN in self.workbook.root.attributes.values()
+        self.relationships = strict.RELATIONSHIPS if self.is_strict else _RELATIONSHIPS
         self.links = Document(self.package.read(relationships_part(self.package.workbook)))
         self.new_links: dict[str, dict[str, str]] = {}
         self.new_types: dict[str, str] = {}
@@ -37,37 +38,44 @@ class _Graft:
             for node in Document(donor.read(CONTENT_TYPES)).root.children
         }
 
+    def donated(self, part: str) -> bytes:
+        data = self.donor.read(part)
+        data = _spelt_out(data) if "/charts/" in part else data
+        return strict.as_strict(data) if self.is_strict else data
+
     def adopt(self, part: str, data: bytes, name: str | None = None) -> str:
         """Take over a part of the donor with all that it refers to, and return its new name."""
         if name is None:
-            name = self.package.free_name(
-                posixpath.join(posixpath.dirname(self.package.workbook), part.removeprefix("xl/"))
-            )
+            name = posixpath.join(posixpath.dirname(self.package.workbook), part.removeprefix("xl/"))
+            if name in self.package or part != "xl/styles.xml":  # some readers look for the styles only there
+                name = self.package.free_name(name)
             self.new_types[name] = self.donor_types[f"/{part}"]
         self.package.put(name, data)
         if self.donor.related(part):
-            links = Document(self.donor.read(relationships_part(part)))
+            links = Document(self.donated(relationships_part(part)))
             for node in links.root.children:
                 target = self.donor.target(part, node)
-                content = self.donor.read(target)
-                adopted = self.adopt(target, _spelt_out(content) if "/charts/" in target else content)
+                adopted = self.adopt(target, self.donated(target))
                 links.extend(node, Target=posixpath.relpath(adopted, posixpath.dirname(name)))
             self.package.put(relationships_part(name), links.edited())
+            self.new_types[relationships_part(name)] = _RELATIONSHIPS_TYPE
         return name
 
     def link(self, kind: str, part: str) -> str:
         taken = {node.attributes["Id"] for node in self.links.root.children} | self.new_links.keys()
         identifier = next(f"rId{n}" for n in range(1, len(taken) + 2) if f"rId{n}" not in taken)
         target = posixpath.relpath(part, posixpath.dirname(self.package.workbook))
-        self.new_links[identifier] = {"Id": identifier, "Type": f"{_RELATIONSHIPS}/{kind}", "Target": target}
+        self.new_links[identifier] = {"Id": identifier, "Type": f"{self.relationships}/{kind}", "Target": target}
         return identifier
 
     def merge_styles(self) -> StyleMerger:
-        ours = self.donor.read("xl/styles.xml")
+        ours = self.donated("xl/styles.xml")
         part = next((part for _, part in self.package.related(self.package.workbook, "styles")), None)
         if part is None:
             part = self.adopt("xl/styles.xml", ours)
             self.link("styles", part)
+        elif part not in self.package:
+            self.new_types[self.adopt("xl/styles.xml", ours, part)] = self.donor_types["/xl/styles.xml"]
         styles = StyleMerger(self.package.read(part), ours)
         self.package.put(part, styles.merged())
         return styles
@@ -88,25 +96,26 @@ class _Graft:
         for part in dropped:
             self.package.put(part, None)
             self.package.put(relationships_part(part), None)
-        return dropped
+        return dropped | {relationships_part(part) for part in (*dropped, *(self.book.parts[t] for t in titles))}
 
-    def sheets(self, titles: list[str]) -> list[str]:
+    def sheets(self, sheets: list[Sheet], tick: Tick) -> list[str]:
         """Move the donor's sheets over, and return all titles in their new order."""
         styles, listing = self.merge_styles(), self.workbook.root.child("sheets")
         assert listing
         last_id, added = max(int(node.attributes["sheetId"]) for node in listing.children), ""
-        for number, title in enumerate(titles, 1):
-            source, old = f"xl/worksheets/sheet{number}.xml", self.book.parts.get(title)
-            data = _restyled(self.donor.read(source), styles, self.package.read(old) if old else b"")
+        for number, sheet in enumerate(sheets, 1):
+            title, source, old = sheet.name, sheet_part(number), self.book.parts.get(sheet.name)
+            data = _restyled(self.donated(source), styles, self.package.read(old) if old else b"")
+            data = filled(data, sheet, style_numbers(data, sheet), self.book.counts_from_1904, tick)
             part = self.adopt(source, data, old)
             if old is None:
                 last_id += 1
                 attributes = {"name": title, "sheetId": str(last_id), "r:id": self.link("worksheet", part)}
-                if self.workbook.root.attributes.get("xmlns:r") != _RELATIONSHIPS:
-                    attributes["xmlns:r"] = _RELATIONSHIPS
+                if self.workbook.root.attributes.get("xmlns:r") != self.relationships:
+                    attributes["xmlns:r"] = self.relationships
                 added += element(f"{listing.prefix}sheet", attributes)
         self.workbook.extend(listing, added)
-        return list(dict.fromkeys([*self.book.parts, *titles]))
+        return list(dict.fromkeys([*self.book.parts, *(sheet.name for sheet in sheets)]))
 
     def names(self, titles: list[str], all_titles: list[str]) -> None:
         """Bring the donor's names, and drop the print ranges and filters of the sheets that were replaced."""
@@ -116,7 +125,7 @@ class _Graft:
             if "localSheetId" in attributes:
                 attributes["localSheetId"] = str(all_titles.index(titles[int(attributes["localSheetId"])]))
             key = (attributes["name"].casefold(), attributes.get("localSheetId"))
-            ours[key] = element(f"{root.prefix}definedName", attributes, escape(node.text))
+            ours[key] = element(f"{root.prefix}definedName", attributes, escaped(node.text))
         our_scopes = {str(all_titles.index(title)) for title in titles}
         for node in root.under("definedNames"):
             name, scope = node.attributes["name"].casefold(), node.attributes.get("localSheetId")
@@ -141,6 +150,8 @@ class _Graft:
         self.package.put(relationships_part(self.package.workbook), self.links.edited())
 
         types = Document(self.package.read(CONTENT_TYPES))
+        if any(node.attributes.get("Extension", "").lower() == "rels" for node in types.root.children):
+            self.new_types = {part: kind for part, kind in self.new_types.items() if kind != _RELATIONSHIPS_TYPE}
         outdated = {f"/{part.lower()}" for part in (*dropped, *self.new_types)}
         for node in types.root.children:
             if node.attributes.get("PartName", "").lower() in outdated:
@@ -171,7 +182,7 @@ def _spelt_out(chart: bytes) -> bytes:
 
 
 def _restyled(data: bytes, styles: StyleMerger, old: bytes) -> bytes:
-    """A sheet as XlsxWriter wrote it, with the user's style numbers, and the selection and VBA name of the old one."""
+    """A sheet's frame with the user's style numbers, and the selection and VBA name of the old one."""
     numbers = [str(number).encode() for number in styles.cell_styles]
     data = re.sub(rb'(<c r="\w+" s=")(\d+)', lambda match: match[1] + numbers[int(match[2])], data)
     data = re.sub(rb'(<cfRule [^>]*dxfId=")(\d+)', lambda m: m[1] + str(styles.highlights[int(m[2])]).encode(), data)
@@ -189,12 +200,15 @@ def _restyled(data: bytes, styles: StyleMerger, old: bytes) -> bytes:
 
 def graft(book: FileBook, report: Report, file: BinaryIO, tick: Tick = lambda *_: None) -> None:
     """Write the book with the report in it. The book is used up."""
-    donor = Package(workbook_bytes(report, counts_from_1904=book.counts_from_1904, tick=tick), "the report")
+    donor = frame(report, book.counts_from_1904)
     titles = [sheet.name for sheet in report.sheets]
     with damage_reported(book.name):
+        if report.renames:
+            rename_sheets(book.package, report.renames)
+            book = FileBook(book.path, book.package)
         grafting = _Graft(book, donor)
         dropped = grafting.drop_old([title for title in titles if title in book.parts])
-        grafting.names(titles, grafting.sheets(titles))
+        grafting.names(titles, grafting.sheets(report.sheets, tick))
         grafting.finish(dropped)
         for patch in report.patches:
             part = book.parts[patch.area.sheet]

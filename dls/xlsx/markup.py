@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
-from xml.sax.saxutils import quoteattr
 
 _TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*>""")
 
@@ -65,8 +64,16 @@ class Node:
             yield from child.walk()
 
 
+def escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _quoted(value: str) -> str:
+    return '"' + re.sub(r'["\t\n\r]', lambda match: f"&#{ord(match[0])};", escaped(value)) + '"'
+
+
 def element(tag: str, attributes: dict[str, str], content: str | None = None) -> str:
-    opening = tag + "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
+    opening = tag + "".join(f" {key}={_quoted(value)}" for key, value in attributes.items())
     return f"<{opening}/>" if content is None else f"<{opening}>{content}</{tag}>"
 
 
@@ -137,6 +144,11 @@ class Document:
 
     def add_child(self, markup: str, after: tuple[str, ...]) -> None:
         """Add a child of the root where the schema wants it: behind the last of those that are named."""
+        if self.root.close == self.root.end:  # <styleSheet/> must be opened first
+            opening = self.data[self.root.start : self.root.end - 2]
+            self.data = self.data[: self.root.start] + opening + f"></{self.root.tag}>".encode()
+            self.root.inside = self.root.close = self.root.end - 1
+            self.root.end = len(self.data)
         earlier = [child.end for child in self.root.children if child.name in after]
         self.insert(max(earlier, default=self.root.inside), markup)
 

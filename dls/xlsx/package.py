@@ -13,7 +13,8 @@ from urllib.parse import unquote
 from xml.parsers.expat import ExpatError
 
 from dls.model import limits
-from dls.model.errors import DLSError, FileError, LimitError
+from dls.model.errors import DLSError, FileError
+from dls.workbook.stored import too_large
 from dls.xlsx.markup import Document, Node, as_utf8
 
 SAVE_AS = "Open it in Excel or LibreOffice and save it as an Excel Workbook (.xlsx)."
@@ -52,7 +53,7 @@ class Package:
             self._entries = {info.filename.replace("\\", "/").lower(): info for info in self._zip.infolist()}
             self._changed: dict[str, tuple[str, bytes | None]] = {}
             if sum(info.file_size for info in self._zip.infolist()) > limits.UNPACKED_BYTES:
-                raise _too_large(name)
+                raise too_large(name)
             if "mimetype" in self._entries:
                 raise FileError(f"{name} is an OpenDocument file. {SAVE_AS}")
             self.workbook = next(target for _, target in self.related("", "officeDocument"))
@@ -67,7 +68,7 @@ class Package:
         except OSError as error:
             raise FileError(f"{path} cannot be read: {error.strerror}.") from None
         if len(data) > limits.UNPACKED_BYTES:
-            raise _too_large(path.name)
+            raise too_large(path.name)
         return cls(data, path.name)
 
     def __contains__(self, part: str) -> bool:
@@ -86,7 +87,7 @@ class Package:
     def free_name(self, pattern: str) -> str:
         """A part name like this one with a number that is not taken."""
         names = (re.sub(r"\d*(?=\.\w+$)", str(number), pattern, count=1) for number in range(1, 10**6))
-        return next(name for name in names if name not in self)
+        return next(name for name in names if name not in self and relationships_part(name) not in self)
 
     def related(self, part: str, kind: str = "") -> list[tuple[Node, str]]:
         """The relationships of a part whose type ends in `kind`, each with the part that it points to."""
@@ -118,14 +119,12 @@ class Package:
             for key, info in self._entries.items():
                 data = self._changed[key][1] if key in self._changed else self._zip.read(info)
                 if data is not None:
-                    out.writestr(zipfile.ZipInfo(info.filename, info.date_time), data, zipfile.ZIP_DEFLATED)
+                    _write(out, zipfile.ZipInfo(info.filename, info.date_time), data)
             for key, (part, data) in self._changed.items():
                 if key not in self._entries and data is not None:
-                    out.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+                    _write(out, zipfile.ZipInfo(part), data)
 
 
-def _too_large(name: str) -> LimitError:
-    return LimitError(
-        f"{name} unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB."
-        " Copy the planning sheets into a workbook of their own."
-    )
+def _write(out: zipfile.ZipFile, entry: zipfile.ZipInfo, data: bytes) -> None:
+    # On a large sheet the usual level takes three times as long, for a file that is a fifth smaller.
+    out.writestr(entry, data, zipfile.ZIP_DEFLATED, 2 if len(data) > 5_000_000 else None)

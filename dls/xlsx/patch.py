@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from dls.workbook.cells import Area, column_letters, column_number, parse_area
+from dls.workbook.cells import column_letters, column_number, parse_area
 from dls.workbook.layout import Patch
 from dls.xlsx.markup import Document, Node, element
 from dls.xlsx.sheet_cells import TRUE
@@ -37,9 +37,7 @@ def patched(data: bytes, patch: Patch) -> bytes:
         sheet.extend(body, missing)
 
     if (size := sheet.root.child("dimension")) and (used := parse_area(size.attributes["ref"])):
-        top, left = min(used.row, area.row), min(used.column, area.column)
-        bottom, right = max(used.last_row, area.last_row), max(used.last_column, area.last_column)
-        if (grown := Area("", top, left, bottom - top + 1, right - left + 1)) != used:
+        if (grown := used.with_area(area)) != used:
             sheet.extend(size, ref=grown.address())
     return sheet.edited()
 

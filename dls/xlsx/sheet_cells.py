@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from openpyxl.utils.datetime import from_excel
-
 from dls.model import limits
-from dls.model.errors import LimitError
 from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value, column_number, parse_area
+from dls.workbook.stored import StoredSheet, too_many_cells
 from dls.xlsx.markup import new_parser
+from dls.xlsx.number_formats import as_date, is_date_format
 
 TRUE = ("1", "true")
 
@@ -48,32 +47,34 @@ def shared_strings(data: bytes) -> list[str]:
 
 
 @dataclass
-class SheetCells:
-    """By row and then column. `styles` has only the filled cells whose style is not the default."""
-
-    values: dict[int, dict[int, Value]] = field(default_factory=dict)
-    styles: dict[int, dict[int, int]] = field(default_factory=dict)
-    formulas: list[tuple[int, int]] = field(default_factory=list)
-    arrays: list[Area] = field(default_factory=list)
-    merges: list[Area] = field(default_factory=list)
-    is_protected: bool = False
+class SheetCells(StoredSheet):
+    # By row and column, without the "=". Cells that share a formula have the text of the first of them.
+    formula_texts: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
-def read_sheet(data: bytes, title: str, strings: Sequence[str], date_styles: set[int], epoch: datetime) -> SheetCells:
+def read_sheet(
+    data: bytes, title: str, strings: Sequence[str], formats: Sequence[str], counts_from_1904: bool
+) -> SheetCells:
+    """`formats` has the number format of each style."""
+    codes = {str(style): code for style, code in enumerate(formats) if code != "General"}
+    date_codes = set(filter(is_date_format, set(formats)))
     first_tag = re.search(rb"<(\w+:)?\w", data)
     prefix = first_tag[1].decode() if first_tag and first_tag[1] else ""
     cell_tag, row_tag, value_tag, text_tag, formula_tag = (prefix + name for name in ("c", "row", "v", "t", "f"))
     if sum(data.count(f"<{tag}{after}".encode()) for tag in (cell_tag, row_tag) for after in " >/") > limits.CELLS:
-        raise LimitError(f"The sheet {title} is past the limit of {limits.CELLS:,} cells.")
+        raise too_many_cells(title)
 
     sheet, parser = SheetCells(), new_parser()
     pieces: list[str] = []
+    formula: list[str] = []
+    shared: dict[str, str] = {}
     cell: dict[str, str] = {}
+    group: str | None = None
     row = column = 0
     has_formula = has_value = is_phonetic = False
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal cell, row, column, has_formula, has_value, is_phonetic
+        nonlocal cell, group, row, column, has_formula, has_value, is_phonetic
         if tag == cell_tag:
             cell, has_formula, has_value, is_phonetic = attributes, False, False, False
             column = column_number(attributes["r"].rstrip("0123456789")) if "r" in attributes else column + 1
@@ -83,10 +84,11 @@ def read_sheet(data: bytes, title: str, strings: Sequence[str], date_styles: set
         elif tag == row_tag:
             row, column = int(attributes.get("r", row + 1)), 0
         elif tag == formula_tag:
-            has_formula = True
-            sheet.formulas.append((row, column))
-            if attributes.get("t") in ("array", "dataTable") and (area := parse_area(attributes["ref"], title)):
-                sheet.arrays.append(area)
+            has_formula, group = True, attributes.get("si")
+            parser.CharacterDataHandler = formula.append
+            is_array = attributes.get("t") in ("array", "dataTable")
+            array = parse_area(attributes.get("ref", ""), title) if is_array else None
+            sheet.formulas.append(array or Area(title, row, column))
         elif tag == prefix + "rPh":
             is_phonetic = True
         elif tag == prefix + "mergeCell" and (area := parse_area(attributes["ref"], title)):
@@ -98,15 +100,19 @@ def read_sheet(data: bytes, title: str, strings: Sequence[str], date_styles: set
         if tag != cell_tag:
             parser.CharacterDataHandler = None
             return
-        text, kind, style = "".join(pieces), cell.get("t", "n"), int(cell.get("s", 0))
+        text, kind, code = "".join(pieces), cell.get("t", "n"), codes.get(cell.get("s", "0"))
         pieces.clear()
+        if has_formula:
+            written = "".join(formula)
+            sheet.formula_texts[row, column] = written if group is None else shared.setdefault(group, written)
+            formula.clear()
         value: Value
         if not text:
             if not has_formula or (kind == "str" and has_value):
                 return
             value = Uncalculated()
         elif kind == "n":
-            value = _date(float(text), epoch) if style in date_styles else float(text)
+            value = as_date(float(text), counts_from_1904) if code in date_codes else float(text)
         elif kind == "s":
             value = strings[int(text)]
         elif kind == "b":
@@ -117,17 +123,9 @@ def read_sheet(data: bytes, title: str, strings: Sequence[str], date_styles: set
             value = datetime.fromisoformat(text) if kind == "d" and "-" in text else unescaped(text)
         if value != "":
             sheet.values.setdefault(row, {})[column] = value
-            if style:
-                sheet.styles.setdefault(row, {})[column] = style
+            if code:
+                sheet.formats.setdefault(row, {})[column] = code
 
     parser.StartElementHandler, parser.EndElementHandler = opened, closed
     parser.Parse(data, True)
     return sheet
-
-
-def _date(serial: float, epoch: datetime) -> Value:
-    try:
-        moment: Value = from_excel(serial, epoch)
-    except (OverflowError, ValueError):
-        return ErrorValue("#####")
-    return moment

@@ -1,23 +1,21 @@
-"""Writes a report as a new workbook, with XlsxWriter."""
+"""Writes a report as a new workbook. XlsxWriter makes its frame: all but the cells, which `rows` puts in."""
 
 import io
-import tempfile
-from collections import defaultdict
-from collections.abc import Callable
+import re
+from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any
-
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
+from typing import Any, BinaryIO
 
 from dls import wording
 from dls.workbook import theme
 from dls.workbook.cells import Area, quoted_sheet
-from dls.workbook.layout import Block, Chart, Content, Formula, Report, Sheet, Style, as_serial
+from dls.workbook.layout import Chart, Report, Sheet, Style, as_serial
+from dls.xlsx.package import Package
+from dls.xlsx.rows import Tick, filled
 
-Tick = Callable[[str, int], None]
 _DIGIT_PIXELS = 7
 _MOST_LABELS = 9
+_ROWS_UNDER_A_CHART = 200
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
@@ -53,49 +51,15 @@ class _Writer:
     def stored(self, value: Any) -> Any:
         return as_serial(value, self.counts_from_1904) if isinstance(value, date) else value
 
-    def cell(self, worksheet: Any, row: int, column: int, value: Content, style: Any) -> None:
-        if isinstance(value, str) and value:
-            worksheet.write_string(row, column, value, style)
-        elif value is None or isinstance(value, str):
-            worksheet.write_blank(row, column, None, style)
-        elif isinstance(value, bool):
-            worksheet.write_boolean(row, column, value, style)
-        elif not isinstance(value, Formula):
-            worksheet.write_number(row, column, self.stored(value), style)
-        elif value.spill is None:
-            worksheet.write_formula(row, column, value.text, style, self.stored(value.value))
-        else:
-            last = (row + value.spill[0] - 1, column + value.spill[1] - 1)
-            worksheet.write_dynamic_array_formula(row, column, *last, value.text, style, self.stored(value.value))
-
-    def cells(self, worksheet: Any, sheet: Sheet, tick: Tick) -> None:
-        """Row by row, which lets XlsxWriter keep only one in memory."""
-        blocks: dict[int, list[tuple[Block, list[Any]]]] = defaultdict(list)
-        for block in sheet.blocks:
-            formats = [self.format(style) for style in block.styles]
-            for row in range(block.row, block.row + len(block.values)):
-                blocks[row].append((block, formats))
-        merges = defaultdict(list)
-        for area in sheet.merges:
-            for row in range(area.row, area.last_row + 1):
-                merges[row].append(area)
-        for row in sorted(blocks.keys() | sheet.heights.keys()):
-            if row in sheet.heights:
-                worksheet.set_row(row - 1, sheet.heights[row] or None, None, {"hidden": not sheet.heights[row]})
-            for area in merges.get(row, ()):
-                worksheet.merge_range(row - 1, area.column - 1, row - 1, area.last_column - 1, None)
-            if row not in blocks:  # a row without cells would lose its height
-                worksheet.write_blank(row - 1, 0, None, self.format(Style()))
-            for block, formats in blocks.get(row, ()):
-                for column, (value, style) in enumerate(
-                    zip(block.values[row - block.row], formats, strict=True), block.column - 1
-                ):
-                    if type(value) is float:
-                        worksheet.write_number(row - 1, column, value, style)
-                    else:
-                        self.cell(worksheet, row - 1, column, value, style)
-            if row % 1000 == 0:
-                tick(sheet.name, row)
+    def samples(self, worksheet: Any, sheet: Sheet) -> None:
+        """Stand-ins for the cells: one of each style, from which `style_numbers` learns what it is called."""
+        for row, style in enumerate(_styles(sheet)):
+            worksheet.write_blank(row, 0, None, self.format(style))
+        if sheet.has_spill:  # so that the workbook declares dynamic arrays
+            worksheet.write_dynamic_array_formula(0, 1, 0, 1, "=0")
+        last = max((chart.row + _ROWS_UNDER_A_CHART for chart in sheet.charts), default=0)
+        for row in sheet.heights.keys() & range(last):  # they place the charts
+            worksheet.set_row(row - 1, sheet.heights[row] or None, None, {"hidden": not sheet.heights[row]})
 
     def chart(self, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
         def data(area: Area) -> list[Any]:
@@ -145,12 +109,12 @@ class _Writer:
         place = {"description": chart.title, "x_offset": chart.inset, "y_offset": 2}
         worksheet.insert_chart(chart.row - 1, chart.column - 1, first, place)
 
-    def sheet(self, sheet: Sheet, tick: Tick) -> None:
+    def sheet(self, sheet: Sheet) -> None:
         worksheet = self.workbook.add_worksheet(sheet.name)
         worksheet.hide_gridlines(2)
         for column, width in sheet.widths.items():
             worksheet.set_column(column - 1, column - 1, width or None, None, {"hidden": not width})
-        self.cells(worksheet, sheet, tick)
+        self.samples(worksheet, sheet)
         for chart in sheet.charts:
             self.chart(worksheet, sheet, chart)
         for highlight in sheet.highlights:
@@ -191,26 +155,48 @@ class _Writer:
             worksheet.repeat_rows(sheet.filter.row - 1)
 
 
-def workbook_bytes(report: Report, *, counts_from_1904: bool = False, tick: Tick = lambda *_: None) -> bytes:
-    """The same report always gives the same bytes. `tick` is told the sheet and row now and then."""
+def _styles(sheet: Sheet) -> list[Style]:
+    return list(dict.fromkeys(style for block in sheet.blocks for style in block.styles))
+
+
+def style_numbers(part: bytes, sheet: Sheet) -> Mapping[Style, int]:
+    """From a sheet's part in the frame."""
+    return dict(zip(_styles(sheet), map(int, re.findall(rb'<c r="A\d+" s="(\d+)"', part)), strict=True))
+
+
+def sheet_part(number: int) -> str:
+    return f"xl/worksheets/sheet{number}.xml"
+
+
+def frame(report: Report, counts_from_1904: bool = False) -> Package:
+    import xlsxwriter  # slow to load, and planning without -o never needs it
+
     output = io.BytesIO()
-    has_spill = any(sheet.has_spill for sheet in report.sheets)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        # This mode also writes text into the sheets themselves, so that one can move to another workbook.
-        options = {"constant_memory": not has_spill, "tmpdir": scratch, "date_1904": counts_from_1904}
-        workbook = xlsxwriter.Workbook(output, options)
-        workbook.set_properties({"author": "DLS", "created": datetime(2026, 1, 1)})
-        writer = _Writer(workbook, counts_from_1904)
-        for sheet in report.sheets:
-            writer.sheet(sheet, tick)
-        for name in report.names:
-            workbook.define_name(
-                f"{quoted_sheet(name.sheet)}!{name.name}" if name.sheet else name.name, f"={name.refers_to}"
-            )
-        for entry in workbook.defined_names:  # name, sheet, formula, hidden: XlsxWriter has no option for the last
-            entry[3] = entry[0].startswith("_")
-        try:
-            workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+    workbook = xlsxwriter.Workbook(output, {"in_memory": True, "date_1904": counts_from_1904})
+    workbook.set_properties({"author": "DLS", "created": datetime(2026, 1, 1)})
+    writer = _Writer(workbook, counts_from_1904)
+    for sheet in report.sheets:
+        writer.sheet(sheet)
+    for name in report.names:
+        workbook.define_name(
+            f"{quoted_sheet(name.sheet)}!{name.name}" if name.sheet else name.name, f"={name.refers_to}"
+        )
+    for entry in workbook.defined_names:  # name, sheet, formula, hidden: XlsxWriter has no option for the last
+        entry[3] = entry[0].startswith("_")
+    workbook.close()
+    return Package(output.getvalue(), "the report")
+
+
+def write_workbook(report: Report, file: BinaryIO, tick: Tick = lambda *_: None) -> None:
+    """The same report always gives the same bytes. `tick` is told the sheet and row now and then."""
+    package = frame(report)
+    for number, sheet in enumerate(report.sheets, 1):
+        part = package.read(sheet_part(number))
+        package.put(sheet_part(number), filled(part, sheet, style_numbers(part, sheet), False, tick))
+    package.save(file)
+
+
+def workbook_bytes(report: Report) -> bytes:
+    output = io.BytesIO()
+    write_workbook(report, output)
     return output.getvalue()
