@@ -1,217 +1,155 @@
-"""Writes a report into live Excel. Every call crosses to another process, so it works in blocks."""
+"""Writes a report into live Excel. Every call crosses to another process, so it works in blocks.
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+Excel may fail at any call. So a sheet gets its title and its claim to be current only once all sheets are whole,
+and the user's own cells are written last.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import date
+from functools import reduce
 from typing import Any
 
-from dls.workbook.cells import Area, quoted_sheet
-from dls.workbook.layout import Chart, Content, Formula, Report, Sheet, Style, as_serial
+from dls.workbook.cells import Area, Name
+from dls.workbook.fingerprint import fingerprint_of
+from dls.workbook.layout import Block, Content, Formula, Patch, Report, Sheet, as_serial
+from dls.workbook.stamp import sheet_stamp
 from dls_addin import native
-from dls_udfs.live_book import LiveBook
+from dls_addin.live_looks import LiveLooks
+from dls_udfs.live_book import LiveBook, in_bands
 
-_POINTS_A_PIXEL = 0.75
-
-
-def _border(*sides: str) -> Callable[[Any, str], None]:
-    def draw(cells: Any, color: str) -> None:
-        inside = ["inside_horizontal"] * (cells.shape[0] > 1)
-        cells.borders.set([*sides, *inside], line_style="continuous", weight="thin", color=color)
-
-    return draw
+UNFINISHED = "This sheet was not finished, so it holds no plan. Click Plan orders again."
+_TITLE_ROWS = 2
+_CELLS_WORTH_A_CALL = 5_000
 
 
-# How to set each field of a Style. Alignment must come before the indent.
-_SETTERS: dict[str, Callable[[Any, Any], None]] = {
-    "number_format": lambda cells, value: setattr(cells, "number_format", value),
-    "bold": lambda cells, value: setattr(cells.font, "bold", value),
-    "italic": lambda cells, value: setattr(cells.font, "italic", value),
-    "size": lambda cells, value: setattr(cells.font, "size", value),
-    "color": lambda cells, value: setattr(cells.font, "color", value),
-    "fill": lambda cells, value: setattr(cells, "color", value),
-    "align": lambda cells, value: setattr(cells, "horizontal_alignment", value),
-    "valign": lambda cells, value: setattr(cells, "vertical_alignment", value),
-    "wrap": lambda cells, value: setattr(cells, "wrap_text", value),
-    "indent": native.indent,
-    "bottom": _border("edge_bottom"),
-    "top": _border("edge_top"),
-}
-
-
-def _joined(areas: Iterable[Area], *, sideways: bool = True) -> list[Area]:
-    """Fewer rectangles over the same cells: neighbours are joined across, and then down."""
-    rows: list[Area] = []
-    for area in sorted(areas, key=lambda area: (area.row, area.rows, area.column)):
-        last = rows[-1] if rows else None
-        if sideways and last and (last.row, last.rows, last.last_column + 1) == (area.row, area.rows, area.column):
-            area = replace(rows.pop(), columns=last.columns + area.columns)
-        rows.append(area)
-    joined: list[Area] = []
-    for area in sorted(rows, key=lambda area: (area.column, area.columns, area.row)):
-        last = joined[-1] if joined else None
-        if last and (last.column, last.columns, last.last_row + 1) == (area.column, area.columns, area.row):
-            area = replace(joined.pop(), rows=last.rows + area.rows)
-        joined.append(area)
-    return joined
-
-
-def _by_value(pairs: Iterable[tuple[Any, Area]]) -> Iterator[tuple[Any, Area]]:
-    groups = defaultdict(list)
-    for value, area in pairs:
-        groups[value].append(area)
-    return ((value, area) for value, areas in groups.items() for area in _joined(areas))
+def _regions(layout: Sheet) -> Iterator[tuple[Area, Sequence[Block]]]:
+    """Rectangles that hold the blocks: the printed one first, then the hidden ones below and beside it."""
+    body = Area("", 1, 1, _TITLE_ROWS).with_area(layout.print_area or Area("", 1, 1))
+    rest = layout.blocks
+    while touching := [block.area for block in rest if block.area.overlaps(body)]:
+        rest = [block for block in rest if not block.area.overlaps(body)]
+        body = reduce(Area.with_area, touching, body)
+    yield body, [block for block in layout.blocks if block.area.overlaps(body)]
+    below = [block for block in rest if block.row > body.last_row]
+    for blocks in filter(None, ([block for block in rest if block.row <= body.last_row], below)):
+        cover = reduce(Area.with_area, (block.area for block in blocks))
+        if cover.rows * cover.columns <= _CELLS_WORTH_A_CALL * len(blocks):
+            yield cover, blocks
+        else:
+            yield from ((block.area, [block]) for block in blocks)
 
 
 class LiveWriter:
-    """All values are written before any looks. What Excel refuses of the looks is listed in `refused`."""
+    """What Excel refuses of the looks is listed in `refused`. Any other failure is undone as far as it can be."""
 
     def __init__(self, live: LiveBook) -> None:
         self.live, self.book = live, live.book
         self._counts_from_1904 = native.counts_from_1904(self.book)
-        self.refused: list[str] = []
+        self._looks = LiveLooks(live)
+        self.refused = self._looks.refused
 
     def write(self, report: Report, announce: Callable[[str], None]) -> None:
-        existing = self.live.sheet_names()
+        announce("writing the plan")
+        with ExitStack() as steps:
+
+            def on_failure(undo: Callable[..., object], *arguments: object) -> None:
+                steps.callback(_attempt, undo, *arguments)
+
+            self._make_room(report, on_failure)
+            self._looks.copy_in(report.sheets)
+            titles = [self._values(layout) for layout in report.sheets]
+            announce("formatting the plan")
+            with self._looks.optional("showing the sheet"):
+                self.book.impl.activate()
+            for layout in reversed(report.sheets):  # which leaves the first one showing
+                self._looks.finish(layout)
+            for name in report.names:
+                self._define(name)
+            for layout, rows in zip(report.sheets, titles, strict=True):
+                self._put(Area(layout.name, 1, 1, len(rows), len(rows[0])), rows)
+            for patch in report.patches:
+                on_failure(self._patch, self._as_it_is(patch.area))
+                self._patch(patch)
+            steps.pop_all()
+
+    def _make_room(self, report: Report, on_failure: Callable[..., None]) -> None:
+        for old, new in report.renames.items():
+            on_failure(self.live.rename_sheet, new, old)
+            self.live.rename_sheet(old, new)
+        on_failure(self.live.delete_sheets_but, self.live.sheet_names())
         for layout in report.sheets:
-            if layout.name not in existing:
-                self.book.sheets.add(layout.name, after=self.book.sheets[-1])
-        known = set(self.live.names())
-        for name in (name for name in report.names if name not in known):
-            added = self.book.names.add(
-                f"{quoted_sheet(name.sheet)}!{name.name}" if name.sheet else name.name, f"={name.refers_to}"
-            )
-            with self._optional("hiding our names"):
-                native.hide_name(added)
-        for layout in report.sheets:
-            announce(f"writing {layout.name}")
-            if layout.name in existing:
-                self._clear(self.book.sheets[layout.name])
-            self._values(layout)
-        for patch in report.patches:
-            self.live.range(patch.area).value = [list(row) for row in patch.values]
-        for layout in reversed(report.sheets):  # which leaves the first one showing
-            announce(f"formatting {layout.name}")
-            self._looks(layout)
+            if layout.name in self.live.sheet_names():
+                on_failure(self._leave_unfinished, layout)
+                self._clear(layout.name)
+            else:
+                self.live.add_sheet(layout.name)
+                self._define(sheet_stamp(layout.name))
 
-    @contextmanager
-    def _optional(self, what: str) -> Iterator[None]:
-        try:
-            yield
-        except Exception:  # each system has its own error types, and a missing printer is enough to raise one
-            if what not in self.refused:
-                self.refused.append(what)
+    def _leave_unfinished(self, layout: Sheet) -> None:
+        """A sheet with settings is no result, and is written again so that the user's choices are not lost."""
+        self._clear(layout.name)
+        if not layout.settings:
+            layout = Sheet(layout.name, [Block(1, 1, [[UNFINISHED]])])
+        rows = self._values(layout)
+        self._put(Area(layout.name, 1, 1, len(rows), len(rows[0])), rows)
+        self._define(fingerprint_of(layout).as_name(layout.name))
 
-    def _range(self, layout: Sheet, area: Area) -> Any:
-        return self.live.range(replace(area, sheet=layout.name))
+    def _define(self, name: Name) -> None:
+        if name not in self.live.names():
+            self.live.add_name(name)
 
-    def _clear(self, sheet: Any) -> None:
+    def _clear(self, title: str) -> None:
         """In place, so that references to the sheet stay alive."""
-        with self._optional("filters"):
+        sheet = self.live.sheet(title)
+        with self._looks.optional("filters"):
             native.remove_filter(sheet)
-        with self._optional("the page setup"):
+        with self._looks.optional("the page setup"):
             native.remove_page_breaks(sheet)
-        used = sheet.used_range
-        used.row_hidden, used.column_hidden, used.row_height = False, False, 15
-        with self._optional("drop-down lists"):
-            used.data_validation.delete()
-        used.unmerge()
+        for chart in list(sheet.charts):
+            chart.delete()
         sheet.clear()
-        for _ in range(len(sheet.charts)):
-            sheet.charts[0].delete()
 
     def _entry(self, content: Content) -> Any:
-        if isinstance(content, str):
-            return f"'{content}" if content else None  # the apostrophe keeps =1+1 and 00123 as text
+        if isinstance(content, float | bool):
+            return content
+        if isinstance(content, Formula):
+            return content.text
         if isinstance(content, date):
             return as_serial(content, self._counts_from_1904)
-        return content.text if isinstance(content, Formula) else content
+        if isinstance(content, str) or content is None:
+            return f"'{content}" if content else ""  # the apostrophe keeps =1+1 and 00123 as text
+        return float(content)
 
-    def _values(self, layout: Sheet) -> None:
-        """One write for the sheet, and one for each of the few hidden blocks below and beside it."""
-        body = layout.print_area
-        assert body
-        grid: list[list[Any]] = [[None] * body.columns for _ in range(body.rows)]
-        for block in layout.blocks:
-            rows = [[self._entry(content) for content in row] for row in block.values]
-            if block.area.last_row > body.last_row or block.area.last_column > body.last_column:
-                self._range(layout, block.area).value = rows
-                continue
-            for number, row in enumerate(rows, block.row - 1):
-                grid[number][block.column - 1 : block.column - 1 + len(row)] = row
-        self._range(layout, body).value = grid
+    def _put(self, area: Area, rows: list[list[Any]]) -> None:
+        for band in in_bands(area):
+            self.live.range(band).raw_value = rows[band.row - area.row : band.last_row - area.row + 1]
 
-    def _looks(self, layout: Sheet) -> None:
-        sheet, body, plain = self.book.sheets[layout.name], layout.print_area, Style()
-        assert body
-        with self._optional("showing the sheet"):
-            sheet.activate()
-            sheet.show_gridlines = False
-            native.freeze(self.book.app, *layout.freeze)
-        strips = [
-            (style, Area("", block.row, column, len(block.values)))
-            for block in layout.blocks
-            for column, style in enumerate(block.styles, block.column)
-        ]
-        with self._optional("fonts"):
-            whole = self._range(layout, body)
-            whole.font.name, whole.font.size, whole.vertical_alignment = "Calibri", plain.size, plain.valign
-        for field, setter in _SETTERS.items():
-            with self._optional(field.replace("_", " ")):
-                for value, area in _by_value((getattr(style, field), area) for style, area in strips):
-                    if value != getattr(plain, field):
-                        setter(self._range(layout, area), value)
-        with self._optional("merged cells"):
-            for area in _joined(layout.merges, sideways=False):
-                self._range(layout, area).merge(across=True)
-        with self._optional("row and column sizes"):
-            for width, area in _by_value((width, Area("", 1, column)) for column, width in layout.widths.items()):
-                self._range(layout, area).column_width = width
-            for height, area in _by_value((height, Area("", row, 1)) for row, height in layout.heights.items()):
-                self._range(layout, area).row_height = height
-        for highlight in layout.highlights:
-            with self._optional("highlights"):
-                cells = self._range(layout, highlight.area)
-                cells.select()  # Excel reads the formula as seen from the active cell
-                cells.conditional_formats.add_custom(
-                    highlight.formula, font_color=highlight.color, fill_color=highlight.fill
-                )
-        for check in layout.validations:
-            with self._optional("drop-down lists"):
-                if choices := self._range(layout, check.source) if check.source else check.choices:
-                    self._range(layout, check.area).data_validation.set_list(choices)
-        for chart in layout.charts:
-            with self._optional("the chart"):
-                self._chart(sheet, layout, chart)
-        if layout.filter:
-            with self._optional("filters"):
-                native.add_filter(self._range(layout, layout.filter))
-        with self._optional("the page setup"):
-            sheet.page_setup.print_area = body.address(absolute=True)
-            native.set_up_page(sheet, layout)
-            for row in layout.page_breaks:
-                native.break_page_above(sheet.range(f"{row}:{row}"))
-        with self._optional("showing the sheet"):
-            sheet.range((1, 1)).select()
+    def _values(self, layout: Sheet) -> list[list[Any]]:
+        """Writes all but the title rows, and returns those."""
+        titles: list[list[Any]] = []
+        for area, blocks in _regions(layout):
+            grid = [[""] * area.columns for _ in range(area.rows)]
+            for block in blocks:
+                left = block.column - area.column
+                for number, row in enumerate(block.values, block.row - area.row):
+                    grid[number][left : left + len(row)] = map(self._entry, row)
+            if not titles:
+                titles = grid[:_TITLE_ROWS]
+                grid[:_TITLE_ROWS] = [[""] * area.columns for _ in titles]
+                grid[0][0] = UNFINISHED
+            self._put(replace(area, sheet=layout.name), grid)
+        return titles
 
-    def _chart(self, sheet: Any, layout: Sheet, chart: Chart) -> None:
-        corner, first = sheet.range((chart.row, chart.column)), chart.series[0].values
-        with_header = replace(first, row=first.row - 1, rows=first.rows + 1, columns=len(chart.series))
-        inset, width, height = (pixels * _POINTS_A_PIXEL for pixels in (chart.inset, chart.width, chart.height))
-        shown = sheet.charts.add(corner.left + inset, corner.top + 1, width, height, style=None)
-        shown.set_source_data(self._range(layout, with_header), plot_by="columns")
-        shown.chart_type = "column_clustered"
-        shown.set_x_axis_values(self._range(layout, chart.categories))
-        for series, wanted in zip(shown.series, chart.series, strict=True):
-            look = (
-                {"fill_color": wanted.color}
-                if wanted.kind == "column"
-                else {"chart_type": "line", "line_color": wanted.color}
-            )
-            series.set(name=wanted.name, **look)
-        shown.title = chart.title
-        if len(chart.series) > 1:
-            shown.legend.position = "bottom"
-        else:
-            shown.legend.visible = False
+    def _as_it_is(self, area: Area) -> Patch:
+        found = self.live.values(area)
+        return Patch(area, [[value if isinstance(value, int | float) else None for value in row] for row in found])
+
+    def _patch(self, patch: Patch) -> None:
+        self._put(patch.area, [list(map(self._entry, row)) for row in patch.values])
+
+
+def _attempt(undo: Callable[..., object], *arguments: object) -> None:
+    with suppress(Exception):  # the first failure is the one to tell
+        undo(*arguments)

@@ -1,5 +1,7 @@
 """What xlwings does not wrap, in the words of COM on Windows and of AppleScript on a Mac."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -14,11 +16,17 @@ def counts_from_1904(book: Any) -> bool:
     return bool(book.api.date_1904.get() if is_mac() else book.api.Date1904)
 
 
-def hide_name(name: Any) -> None:
-    if is_mac():
-        name.impl.xl.visible.set(False)
-    else:
-        name.api.Visible = False
+@contextmanager
+def opened_sheets(book: Any, path: str) -> Iterator[Any]:
+    """The sheets of a file, opened read-only in the book's Excel. Windows only."""
+    opened = book.api.Application.Workbooks.Open(path, 0, True)
+    try:
+        yield opened.Worksheets
+    finally:
+        try:
+            opened.Close(False)
+        except Exception:  # once more, or the user is left with a strange workbook
+            opened.Close(False)
 
 
 def indent(cells: Any, level: int) -> None:
@@ -42,23 +50,31 @@ def add_filter(cells: Any) -> None:
         cells.api.AutoFilter(1)
 
 
-def freeze(app: Any, rows: int, columns: int) -> None:
-    """On the active sheet, which is also scrolled to its top."""
+def show(book: Any, sheet: Any, rows: int, columns: int) -> None:
+    """Activate a sheet, scroll it to its top, and keep so many rows and columns in view."""
     steps = [
+        ("DisplayGridlines", "display_gridlines", False),
         ("FreezePanes", "freeze_panes", False),
         ("ScrollRow", "scroll_row", 1),
         ("ScrollColumn", "scroll_column", 1),
     ]
-    steps += [("SplitRow", "split_row", rows), ("SplitColumn", "split_column", columns)]
-    for com_name, mac_name, value in steps + [("FreezePanes", "freeze_panes", True)] * bool(rows or columns):
+    if rows or columns:
+        steps += [("SplitRow", "split_row", rows), ("SplitColumn", "split_column", columns)]
+        steps += [("FreezePanes", "freeze_panes", True)]
+    sheet.impl.activate()
+    window = book.app.api.active_window if is_mac() else book.api.Windows(1)
+    for com_name, mac_name, value in steps:
         if is_mac():
-            getattr(app.api.active_window, mac_name).set(value)
+            getattr(window, mac_name).set(value)
         else:
-            setattr(app.api.ActiveWindow, com_name, value)
+            setattr(window, com_name, value)
 
 
 def set_up_page(sheet: Any, layout: Sheet) -> None:
-    page = sheet.page_setup.api
+    setup = sheet.page_setup
+    if layout.print_area:
+        setup.print_area = layout.print_area.address(absolute=True)
+    page = setup.api
     if is_mac():
         k = import_module("appscript").k
         page.page_orientation.set(k.portrait if layout.portrait else k.landscape)

@@ -177,7 +177,7 @@ def test_all_that_it_asks_of_xlwings_exists_on_a_mac_too(click, portfolio, monke
         if isinstance(member, ast.FunctionDef) and not isinstance(member.body[-1], ast.Raise)
     }
     assert len(used) > 60
-    assert {name for name in used - on_mac if "." in name} == {"Range.sheet", "Name.api"}  # a field, and see `native`
+    assert {name for name in used - on_mac if "." in name} == {"Range.sheet"}  # a field
 
 
 def test_our_applescript_terms_are_in_excels_dictionary():

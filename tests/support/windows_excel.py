@@ -1,16 +1,17 @@
 """A stand-in for Excel's COM objects, on which xlwings' real Windows code runs on any system.
 
-It stores values, number formats and names, and treats entries as Excel treats typing. It calculates nothing.
-Every other property is only recorded.
+It stores values, number formats, merged cells, drop-downs and names, and treats entries as Excel treats typing. It
+calculates nothing. Every other property is only recorded.
 """
 
 import ctypes
 import datetime as dt
 import importlib
-import re
 import sys
 from contextlib import contextmanager
 from decimal import Decimal
+from pathlib import Path
+from types import FunctionType, MethodType
 from unittest import mock
 
 import openpyxl
@@ -54,6 +55,53 @@ class Recorded:
         return self
 
 
+class Wire:
+    """Counts the calls that would cross to Excel's process. It refuses those whose numbers are in `refused`."""
+
+    def __init__(self, refused=()):
+        self.calls, self.refused = 0, refused
+
+    def cross(self):
+        self.calls += 1
+        if self.calls in self.refused:
+            raise ComError("Excel is busy")
+
+    def remote(self, found):
+        is_object = isinstance(found, Recorded | Collection | mock.Mock | FunctionType | MethodType)
+        return Remote(self, found) if is_object else found
+
+
+class Remote:
+    """An object of Excel's as it is seen over a `Wire`."""
+
+    def __init__(self, wire, target):
+        vars(self).update(_wire=wire, _target=target)
+
+    def __getattr__(self, name):
+        found = getattr(self._target, name)
+        if not isinstance(found, FunctionType | MethodType):  # a method crosses when it is called
+            self._wire.cross()
+        return self._wire.remote(found)
+
+    def __setattr__(self, name, value):
+        self._wire.cross()
+        setattr(self._target, name, _local(value))
+
+    def __call__(self, *arguments, **named):
+        self._wire.cross()
+        return self._wire.remote(self._target(*map(_local, arguments), **{k: _local(v) for k, v in named.items()}))
+
+    def __iter__(self):
+        self._wire.cross()
+        for item in list(self._target):
+            self._wire.cross()
+            yield self._wire.remote(item)
+
+
+def _local(value):
+    return value._target if isinstance(value, Remote) else value
+
+
 class Collection(list):
     def __init__(self, items=(), **members):
         super().__init__(items)
@@ -79,6 +127,7 @@ class Range(Recorded):
         vars(self).update(
             Worksheet=sheet, Row=row, Column=column, Rows=mock.Mock(Count=rows), Columns=mock.Mock(Count=columns)
         )
+        vars(self).update(Application=sheet.Application)
         vars(self).update(Left=48.0 * column, Top=15.0 * row, Count=rows * columns, _oleobj_=mock.Mock())
         self._oleobj_.GetTypeInfo().GetTypeAttr().iid = "{00020846-0000-0000-C000-000000000046}"
 
@@ -139,18 +188,33 @@ class Range(Recorded):
         self.log.append((f"{self.path}.Merge", (across,)))
         self.Worksheet.merged.update(place for row in self.places() for place in row)
 
-    def UnMerge(self):
-        self.Worksheet.merged.difference_update(list(filter(self._holds, self.Worksheet.merged)))
-
     def _holds(self, place):
         return 0 <= place[0] - self.Row < self.Rows.Count and 0 <= place[1] - self.Column < self.Columns.Count
 
+    @property
+    def Address(self):
+        return openpyxl.utils.absolute_coordinate(self.path.rpartition("!")[2])
+
     def GetAddress(self, *_):
-        return "$" + "$".join(re.findall(r"[A-Z]+|\d+:?", self.path.rpartition("!")[2]))
+        return self.Address
+
+    @property
+    def HasFormula(self):
+        count = sum(isinstance(self.Worksheet.values[place], Typed) for place in self._filled())
+        return None if 0 < count < self.Count else bool(count)
+
+    @property
+    def HasSpill(self):
+        return any(map(self._holds, self.Worksheet.spilt))
 
     @property
     def Validation(self):
         return Validation(self)
+
+    def SpecialCells(self, _):
+        if not any(map(self._holds, self.Worksheet.lists)):
+            raise ComError("no cells were found")
+        return self
 
     def Select(self):
         assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, "only the active sheet's cells can be selected"
@@ -195,18 +259,55 @@ class Chart(Recorded):
         self.sheet.charts.remove(self)
 
 
+class Cells(Recorded):
+    """All of a sheet's cells."""
+
+    def __init__(self, sheet):
+        super().__init__(sheet.log, "cells")
+        vars(self).update(sheet=sheet, SparklineGroups=Collection())
+
+    def __call__(self, row, column):
+        return Range(self.sheet, row, column)
+
+    def Clear(self):
+        for kind in ("values", "formats", "merged", "lists", "Comments", "ListObjects", "Hyperlinks"):
+            getattr(self.sheet, kind).clear()
+
+    def Copy(self, destination):
+        destination.Clear()
+        for kind in ("values", "formats", "merged", "lists"):
+            getattr(destination.sheet, kind).update(getattr(self.sheet, kind))
+
+
 class Sheet(Recorded):
     def __init__(self, book, name):
         super().__init__(book.log, "sheet")
         charts = Collection(Add=lambda *size: charts.append(Chart(self)) or charts[-1])
-        cells = mock.Mock(side_effect=lambda row, column: Range(self, row, column), Clear=self.clear)
         vars(self).update(Name=name, Parent=book, Application=book.Application, ProtectContents=False, Visible=-1)
-        vars(self).update(values={}, formats={}, charts=charts, Cells=cells, ListObjects=Collection())
-        vars(self).update(merged=set(), lists={})
+        vars(self).update(values={}, formats={}, merged=set(), lists={}, spilt=set(), charts=charts, Cells=Cells(self))
+        for kind in ("ListObjects", "Comments", "CommentsThreaded", "Hyperlinks", "pivots", "shapes"):
+            vars(self)[kind] = Collection()
 
-    def clear(self):
-        self.values.clear()
-        self.formats.clear()
+    def __setattr__(self, name, value):
+        if name == "Name":
+            if any(sheet.Name.lower() == value.lower() for sheet in self.Parent.Worksheets):
+                raise ComError("that name is taken")
+            for defined in self._names():
+                vars(defined)["Name"] = f"'{value}'!{defined.Name.rpartition('!')[2]}"
+        super().__setattr__(name, value)
+
+    def _names(self):
+        return [name for name in self.Parent.Names if _scope(name.Name)[0] == self.Name]
+
+    def Delete(self):
+        self.Parent.Names[:] = [name for name in self.Parent.Names if name not in self._names()]
+        self.Parent.Worksheets.remove(self)
+
+    def DrawingObjects(self):
+        return Collection([*self.charts, *self.shapes])
+
+    def PivotTables(self):
+        return self.pivots
 
     def value(self, place):
         value, code = self.values.get(place), self.formats.get(place, "")
@@ -253,6 +354,11 @@ class Sheet(Recorded):
         self.Parent.Worksheets.insert(Before.Index - 1, self)
 
 
+def _scope(name):
+    sheet, _, plain = name.rpartition("!")
+    return sheet.strip("'"), plain
+
+
 class Workbook(Recorded):
     def __init__(self, app, path):
         super().__init__(app.log, "book")
@@ -263,13 +369,24 @@ class Workbook(Recorded):
         for source in book:
             sheets.append(sheet := Sheet(self, source.title))
             for place, cell in source._cells.items():
+                if cell.number_format != "General":
+                    sheet.formats[place] = cell.number_format
                 if cell.value is not None:
                     value = openpyxl.utils.datetime.to_excel(cell.value) if cell.is_date else cell.value
                     value = ERRORS[value] if cell.data_type == "e" else float(value) if type(value) is int else value
-                    sheet.values[place], sheet.formats[place] = (
-                        Typed(value) if cell.data_type == "f" else value,
-                        cell.number_format,
-                    )
+                    sheet.values[place] = Typed(value) if cell.data_type == "f" else value
+                if cell.comment:
+                    sheet.Comments.append(cell.comment.text)
+            for check in source.data_validations.dataValidation:
+                if check.type == "list":
+                    choices = check.formula1[1:-1] if check.formula1[0] == '"' else f"={check.formula1}"
+                    sheet.lists.update({place: choices for cells in check.sqref for place in cells.cells})
+            for table in source.tables.values():
+                sheet.ListObjects.append(listed := Recorded(self.log, "table"))
+                vars(listed).update(Name=table.name, Range=sheet.Range(table.ref), ShowHeaders=True, ShowTotals=False)
+            sheet.charts.extend(Chart(sheet) for _ in source._charts)
+            if source.print_area:
+                self._add_name(f"'{source.title}'!Print_Area", f"={source.print_area}")
             sheet.merged.update(place for merged in source.merged_cells for place in merged.cells)
             for name, defined in source.defined_names.items():
                 self._add_name(f"'{source.title}'!{name}", f"={defined.attr_text}")
@@ -281,10 +398,14 @@ class Workbook(Recorded):
         self.Worksheets.insert(Before.Index - 1, sheet := Sheet(self, "Sheet99"))
         return sheet
 
-    def _add_name(self, name, refers_to):
-        self.Names[:] = [each for each in self.Names if each.Name != name]
+    def Close(self, save):
+        assert not save
+        self.Application.Workbooks.remove(self)
+
+    def _add_name(self, name, refers_to, visible=True):
+        self.Names[:] = [each for each in self.Names if _scope(each.Name) != _scope(name)]
         self.Names.append(added := Recorded(self.log, name))
-        vars(added).update(Name=name, RefersTo=refers_to)
+        vars(added).update(Name=name, RefersTo=refers_to, Visible=visible)
         return added
 
 
@@ -292,12 +413,16 @@ class Excel(Recorded):
     def __init__(self, path=None):
         super().__init__([], "app")
         Excel.running = self
-        books = Collection(Application=self, Open=mock.Mock())
+        books = Collection(Application=self, Open=mock.Mock(side_effect=self._open))
         vars(self).update(Workbooks=books, Hwnd=7, ScreenUpdating=True, EnableEvents=True, DisplayAlerts=True)
-        vars(self).update(Calculation=SEMIAUTOMATIC, StatusBar=False)
+        vars(self).update(Calculation=SEMIAUTOMATIC, StatusBar=False, International={5: ","})
         if path:
             books.append(book := Workbook(self, path))
             vars(self).update(ActiveWorkbook=book, Selection=Range(book.ActiveSheet, 1, 1))
+
+    def _open(self, path, *_, **__):
+        self.Workbooks.append(book := Workbook(self, Path(path)))
+        return book
 
     @property
     def ActiveSheet(self):
@@ -313,8 +438,8 @@ class Excel(Recorded):
         top, bottom = top or 1, bottom or 1_048_576
         return Range(self.sheet(title), top, left, bottom - top + 1, right - left + 1)
 
-    def app(self):
-        return xw.App(impl=xw._xlwindows.App(xl=self))
+    def app(self, wire=None):
+        return xw.App(impl=xw._xlwindows.App(xl=wire.remote(self) if wire else self))
 
 
 @contextmanager
