@@ -33,6 +33,8 @@ class ItemResult:
     inputs: list[tuple[Area, Grid]] = field(default_factory=list)
     # What the plan may cost above the cheapest: 0 if it is proven.
     gap: float = 0.0
+    # Those of `notes` that say what the plan assumes.
+    plan_notes: list[str] = field(default_factory=list)
 
 
 def item_result(
@@ -53,7 +55,8 @@ def item_result(
         else:
             if is_cheaper(current, plan):
                 warnings.append(_why_own_orders_win(problem, plan, current, gap))
-    return ItemResult(name, problem, plan, current, warnings, _notes(problem, plan), gap=gap)
+    assumed = _notes(problem, plan)
+    return ItemResult(name, problem, plan, current, warnings, assumed, gap=gap, plan_notes=assumed)
 
 
 def _why_own_orders_win(problem: Problem, plan: Plan, current: Plan, gap: float) -> str:

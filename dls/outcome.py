@@ -42,7 +42,7 @@ class Outcome:
     @cached_property
     def explanation(self) -> Explanation:
         assert self.item
-        return explain(self.item.problem, self.item.plan)
+        return explain(self.item.problem, self.item.plan, is_proven=not self.item.gap)
 
     def report(self) -> Report:
         return self.report_for(self.book)

@@ -1,126 +1,193 @@
-"""Each order of a plan: what it costs, what it covers, and one sentence on why it is that size."""
+"""Why each order is that size, as data.
 
-from dataclasses import dataclass
+The look of an order only suggests a cause. One is given only if solving again without it changes that order.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
-from dls import wording
-from dls.model import limits
-from dls.model.checks import NOISE, RELATIVE_NOISE
+from dls.explain.orders import Order, noise_in
+from dls.explain.trials import TooMuchWork, Trials
+from dls.model.checks import NOISE
 from dls.model.options import ALL_UNITS
 from dls.model.plan import Plan
-from dls.model.problem import Floats, Problem
-from dls.solver.needs import needs_of
-from dls.wording import price, quantity
+from dls.model.problem import HOLDING_COST, ORDER_COST, PRICES, Problem
+from dls.solver.needs import Needs
 
-_FINEST = 10.0**-limits.DECIMALS
+
+class Cause(Enum):
+    """Beside each, what the `figure` and `period` of its `Reason` are."""
+
+    MAX_ORDER = auto()  # the maximum order
+    MAX_STOCK = auto()  # the maximum stock, and where it binds
+    SHELF_LIFE = auto()  # the shelf life
+    MIN_ORDER = auto()  # the minimum order
+    PACK = auto()  # the order multiple
+    ROUNDED_TO_BREAK = auto()  # the price reached
+    REACHES_BREAK = auto()  # the price reached
+    CLOSED = auto()  # a later period in which no order can be placed
+    LATER_MAX_ORDER = auto()  # the maximum order of a later period
+    PRICE_RISE = auto()  # the unit price that this order would pay in a later period
+    ORDER_COST_RISE = auto()  # the order cost of a later period
+    DEMAND_CONTINUES = auto()  # how much of the order is for after the last period
+    ORDER_COST = auto()
+    HOLDING_COST = auto()
+    # These name no cause, and only say what the order does.
+    BACKLOG = auto()
+    AHEAD = auto()  # how much more than the need it buys
+    NEED = auto()
 
 
 @dataclass(frozen=True)
-class Order:
-    """Periods and the tier count from 0. `covers` is the first and last period that use it, if any does."""
-
-    placed: int
-    arrives: int
-    quantity: float
-    tier: int
-    goods_cost: float
-    covers: tuple[int, int] | None
-    covers_last_in_part: bool
-    reason: str
+class Reason:
+    cause: Cause
+    figure: float = 0.0
+    period: int = 0
 
 
-def orders_of(problem: Problem, plan: Plan) -> list[Order]:
-    needs = needs_of(problem)
-    explainer = _Explainer(problem, plan, needs.need, needs.step)
-    arrivals = np.flatnonzero(plan.deliveries).tolist()
-    return [explainer.order(t, following) for t, following in zip(arrivals, [*arrivals[1:], None], strict=False)]
+# A reason, the plan without its cause, and whether the order must then be larger (1), smaller (-1) or either (0).
+_Suspect = tuple[Reason, Callable[[], Plan | None], int]
 
 
-class _Explainer:
-    def __init__(self, problem: Problem, plan: Plan, need: Floats, step: float) -> None:
-        self.problem, self.plan, self.need, self.step = problem, plan, need, step
-        self.delivered = np.cumsum(plan.deliveries)
-        # Rounding a need up to its sixth decimal is not worth a word.
-        self.noise = min(step / 2, _FINEST) + NOISE + 10 * RELATIVE_NOISE * float(self.delivered[-1])
-        if step <= _FINEST:
-            self.noise += step
+def reasons_for(trials: Trials, orders: Sequence[Order], needs: Needs) -> tuple[list[Reason], bool]:
+    """A reason for each order, and whether the limit on work let every suspected cause be tried."""
+    finder = _Finder(trials, needs)
+    reasons = [finder.reason(*pair) for pair in zip(orders, [*orders[1:], None], strict=False)]
+    return reasons, finder.tried_all
 
-    def when(self, t: int) -> str:
-        return wording.period(t, self.problem.periods)
 
-    def order(self, t: int, following: int | None) -> Order:
-        problem, size = self.problem, self.plan.deliveries[t]
-        placed, have = t - problem.lead_time, float(self.delivered[t]) - size
-        first = int(np.searchsorted(self.need, have + self.noise))
-        last = int(np.searchsorted(self.need, min(have + size, self.need[-1]) - self.noise))
-        covers = (first, max(first, last)) if first < problem.horizon else None
-        in_part = bool(self.need[last] > have + size + self.noise)
-        needed = max(float(self.need[(following or problem.horizon) - 1]) - have, 0.0)
+class _Finder:
+    def __init__(self, trials: Trials, needs: Needs) -> None:
+        self.trials, self.problem, self.plan = trials, trials.problem, trials.plan
+        self.need, self.step, self.noise = needs.need, needs.step, noise_in(trials.plan, needs.step)
+        self.tried_all = True
+        self.is_full = np.cumsum(self.plan.deliveries) + self.step > needs.room + NOISE
+        self.is_at_max_stock = np.array(self.plan.closing_stock) + self.step > self.problem.max_stock + NOISE
+        self.is_at_max_order = np.array(self.plan.orders) + self.step > self.problem.max_order + NOISE
+        self.has_backlog = any(self.plan.shortages)
+        self.holding_is_paid = bool(self.problem.full_holding_cost.any())
 
-        if size + self.step > problem.max_order[placed] + NOISE:
-            reason = f"Held to the maximum order of {quantity(problem.max_order[placed])}."
-        elif covers and first > t and (early := self._why_early(placed, first - problem.lead_time, size)):
-            reason = early
-        elif size > needed + self.noise:
-            reason = self._why_more(t, following, size, needed)
-        else:
-            reason = self._why_exact(t, size, have, first, last)
-        return Order(placed, t, size, problem.tier_of(size), problem.goods_cost(placed, size), covers, in_part, reason)
+    def reason(self, order: Order, following: Order | None) -> Reason:
+        for reason, plan_without, direction in self._suspects(order, following):
+            with suppress(TooMuchWork):
+                if self._changes(order, plan_without(), direction):
+                    return reason
+                continue
+            self.tried_all = False
+        if order.quantity > order.needed + self.noise or order.covers is None:
+            return Reason(Cause.AHEAD, order.quantity - order.needed)
+        return Reason(Cause.BACKLOG if self._covers_backlog_only(order) else Cause.NEED)
 
-    def _why_early(self, placed: int, due: int, size: float) -> str | None:
+    def _covers_backlog_only(self, order: Order) -> bool:
+        return self.has_backlog and order.placed == 0 and order.covers == (order.arrives, order.arrives)
+
+    def _changes(self, order: Order, other: Plan | None, direction: int) -> bool:
+        change = other.orders[order.placed] - order.quantity if other else 0.0
+        return abs(change) > self.noise and change * direction >= 0
+
+    def _suspects(self, order: Order, following: Order | None) -> Iterator[_Suspect]:
         problem = self.problem
-        if problem.max_order[due] == 0:
-            return f"Placed early, because no order can be placed in {self.when(due)}."
-        if problem.goods_cost(due, size) > problem.goods_cost(placed, size):
-            later = problem.goods_cost(due, size) / size
-            return f"Bought early, before the price rises to {price(round(later, 6))} in {self.when(due)}."
-        if problem.order_cost[due] > problem.order_cost[placed]:
-            return f"Placed early, because an order costs {wording.money(problem.order_cost[due])} in {self.when(due)}."
-        if problem.max_order[due] < size + self.plan.orders[due]:
-            return f"Placed early, because the maximum order leaves no room for it in {self.when(due)}."
-        return None
+        is_ahead = order.quantity > order.needed + self.noise
+        if self.is_at_max_order[order.placed]:
+            yield Reason(Cause.MAX_ORDER, problem.max_order[order.placed]), self._without("max_order"), 0
+        if order.covers and order.covers[0] > order.arrives:
+            yield from self._avoided(order, order.covers[0], order.covers[0] + 1)
+        if is_ahead:
+            yield from self._roundings(order)
+        yield from self._stock_limits(order, following.arrives if following else problem.horizon)
+        if order.covers and order.covers[1] > order.covers[0]:
+            if not is_ahead:
+                yield from self._break(order, self.need[order.covers[0]] - order.before, Cause.REACHES_BREAK)
+            yield from self._avoided(order, order.covers[0] + 1, order.covers[1] + 1)
+            if not is_ahead and problem.order_cost[order.placed : order.covers[1] + 1].any():
+                yield Reason(Cause.ORDER_COST), self._solved("no fee", lambda: problem.with_rows(ORDER_COST, 0.0)), -1
+        elif order.covers and not is_ahead and self.holding_is_paid and not self._covers_backlog_only(order):
+            if following or problem.demand_continues:
+                yield Reason(Cause.HOLDING_COST), self._solved("free holding", self._free_holding), 1
+        if is_ahead and not following and problem.demand_continues:
+            stops = self._solved("stops", lambda: replace(problem, demand_continues=False))
+            yield Reason(Cause.DEMAND_CONTINUES, order.quantity - order.needed), stops, -1
 
-    def _break_reached(self, placed: int, size: float, smaller: float) -> str | None:
-        """ "the price of 9.00 at 100", if the order pays a lower price than a smaller one would."""
+    def _without(self, rule: str) -> Callable[[], Plan | None]:
+        return lambda: self.trials.without(rule)
+
+    def _solved(self, key: object, changed: Callable[[], Problem]) -> Callable[[], Plan | None]:
+        return lambda: self.trials.solve(key, changed)
+
+    def _free_holding(self) -> Problem:
+        return replace(self.problem.with_rows(HOLDING_COST, 0.0), holding_rate=0.0)
+
+    def _roundings(self, order: Order) -> Iterator[_Suspect]:
+        problem, less = self.problem, order.quantity - self.step
+        if max(less, order.needed) < problem.smallest_order - NOISE:
+            yield Reason(Cause.MIN_ORDER, problem.smallest_order), self._without("min_order"), 0
+        if problem.order_multiple and less < order.needed - NOISE:
+            yield Reason(Cause.PACK, problem.order_multiple), self._without("order_multiple"), 0
+        if problem.discount == ALL_UNITS:
+            yield from self._break(order, max(less, order.needed), Cause.ROUNDED_TO_BREAK)
+
+    def _break(self, order: Order, smaller: float, cause: Cause) -> Iterator[_Suspect]:
+        """If the order pays a lower price than a smaller one would."""
+        problem, tier = self.problem, order.tier
+        prices = problem.prices[:, order.placed]
+        if tier == 0 or problem.tier_of(smaller) == tier or prices[tier] >= prices[tier - 1]:
+            return
+
+        def without_tier() -> Plan | None:
+            if not self._changes(order, self.trials.without_discounts(), 0):
+                return None
+            if len(problem.breaks) == 2:
+                return self.trials.without_discounts()
+            kept = np.arange(len(problem.breaks)) != tier
+            return self.trials.solve(
+                ("tier", tier), lambda: problem.with_prices(problem.breaks[kept], problem.prices[kept])
+            )
+
+        yield Reason(cause, prices[tier]), without_tier, 0
+
+    def _stock_limits(self, order: Order, until: int) -> Iterator[_Suspect]:
         problem = self.problem
-        tier, prices = problem.tier_of(size), problem.prices[:, placed]
-        if prices[tier] >= prices[problem.tier_of(smaller)]:
-            return None
-        where = "at" if problem.discount == ALL_UNITS else "beyond"
-        return f"the price of {price(prices[tier])} {where} {quantity(problem.breaks[tier])}"
+        if not self.is_full[order.arrives : until].any():
+            return
+        if len(full := np.flatnonzero(self.is_at_max_stock[order.arrives : until])):
+            t = order.arrives + int(full[0])
+            yield Reason(Cause.MAX_STOCK, problem.max_stock[t], t), self._without("max_stock"), 1
+        if problem.shelf_life and (self.is_full & ~self.is_at_max_stock)[order.arrives : until].any():
+            yield Reason(Cause.SHELF_LIFE, problem.shelf_life), self._without("shelf_life"), 1
 
-    def _why_more(self, t: int, following: int | None, size: float, needed: float) -> str:
-        problem, placed, less = self.problem, t - self.problem.lead_time, size - self.step
-        rounded = f"Rounded up from {quantity(needed)} to" if needed > self.noise else "Sized to"
-        if less < problem.smallest_order - NOISE and needed < problem.smallest_order:
-            return f"{rounded} the minimum order of {quantity(problem.smallest_order)}."
-        if less < needed - NOISE:
-            return f"{rounded} whole packs of {quantity(self.step)}."
-        if problem.discount == ALL_UNITS and (reached := self._break_reached(placed, size, less)):
-            return f"{rounded} reach {reached}."
+    def _avoided(self, order: Order, first: int, stop: int) -> Iterator[_Suspect]:
+        """What stands in the way of ordering later, for these periods of use."""
+        problem, now = self.problem, order.placed
+        start = max(first - problem.lead_time, now + 1)
+        later = slice(start, max(stop - problem.lead_time, start))
 
-        ahead = f"Buys {quantity(size - needed)} ahead of need"
-        if following is None:
-            return f"{ahead}, the least that the rules allow at this cost."
-        next_placed, next_size = following - problem.lead_time, self.plan.deliveries[following]
-        if next_size + self.step > problem.max_order[next_placed] + NOISE:
-            return f"{ahead}, because the order of {self.when(next_placed)} is at its maximum."
-        if (np.array(self.plan.closing_stock[t:following]) + self.step > problem.max_stock[t:following]).any():
-            return f"{ahead}, as much as the stock limit allows, because buying it later would cost more."
-        return f"{ahead}, because adding it to the order of {self.when(next_placed)} would cost more or break a rule."
+        def first_with(flags: np.ndarray) -> int | None:
+            return start + int(flags.argmax()) if flags.any() else None
 
-    def _why_exact(self, t: int, size: float, have: float, first: int, last: int) -> str:
-        problem = self.problem
-        if last <= first:
-            if t == problem.lead_time and any(self.plan.shortages):
-                return f"Covers {self.when(t)} and what ran short before any order could arrive."
-            stock_was_left = first > 0 and self.plan.closing_stock[first - 1] > problem.safety_stock[first - 1]
-            still = "still " if stock_was_left else ""
-            return f"Just what {self.when(first)} {still}needs: buying more now would not pay."
-        periods = f"Covers {last - first + 1} periods in one order"
-        if reached := self._break_reached(t - problem.lead_time, size, float(self.need[first]) - have):
-            return f"{periods}, which reaches {reached}."
-        if not problem.max_order[first + 1 - problem.lead_time : last + 1 - problem.lead_time].any():
-            return f"{periods}, because no order can arrive in between."
-        return f"{periods}: ordering again in between would not pay."
+        if (t := first_with(problem.max_order[later] == 0)) is not None:
+            yield Reason(Cause.CLOSED, 0.0, t), self._without("max_order"), 0
+        if (t := first_with(problem.prices[order.tier, later] > problem.prices[order.tier, now])) is not None:
+            unit_price = problem.prices[order.tier, t]
+            yield Reason(Cause.PRICE_RISE, unit_price, t), self._held_level(slice(PRICES, None), now), -1
+        if (t := first_with(problem.order_cost[later] > problem.order_cost[now])) is not None:
+            level = self._held_level(slice(ORDER_COST, ORDER_COST + 1), now)
+            yield Reason(Cause.ORDER_COST_RISE, problem.order_cost[t], t), level, -1
+        if (t := first_with(self.is_at_max_order[later] & (problem.max_order[later] > 0))) is not None:
+            yield Reason(Cause.LATER_MAX_ORDER, problem.max_order[t], t), self._without("max_order"), 0
+
+    def _held_level(self, rows: slice, now: int) -> Callable[[], Plan | None]:
+        """The plan if these rows never rose above what they are now."""
+        given = self.problem.rows[rows]
+        while now > 0 and (given[:, now - 1] == given[:, now]).all():  # so that such orders share one solve
+            now -= 1
+
+        def changed() -> Problem:
+            values = given.copy()
+            values[:, now:] = np.minimum(values[:, now:], given[:, now, None])
+            return self.problem.with_rows(rows, values)
+
+        return self._solved((rows.start, now), changed)

@@ -254,7 +254,7 @@ def _check_conditions(problem: Problem) -> None:
             argument="prices",
         )
     rules = list(problem.without_each_rule())
-    others = ("opening_stock", "receipts", "lead_time", "allow_leftover")
+    others = ("opening_stock", "receipts", "lead_time", "allow_leftover", "demand_continues")
     rules += [name for name in others if np.any(getattr(problem, name))]
     labels = [OPTIONS[rule].label.lower() for rule in rules] + ["incremental discount"] * (
         problem.discount != ALL_UNITS

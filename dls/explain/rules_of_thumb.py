@@ -6,19 +6,20 @@ A rule only says how much it wants when a delivery is due. `Fitter` then keeps i
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import accumulate
 from typing import Unpack
 
 import numpy as np
 
+from dls.model import limits
 from dls.model.checks import NOISE
-from dls.model.errors import LimitError
+from dls.model.options import ALL_UNITS
 from dls.model.plan import Plan
 from dls.model.problem import PerPeriod, Prices, Problem, Rules, make_problem
 from dls.solver.audit import price_orders
 from dls.solver.fitting import Fitter
-from dls.solver.solve import Budget, solve_problem
+from dls.solver.needs import needs_of, pace_of
+from dls.solver.solve import Budget, cheapest, solve_problem
+from dls.solver.unit_cost import LEVEL, least_unit_cost_lot
 
 TITLES = {
     "lot-for-lot": "Lot-for-lot",
@@ -30,27 +31,39 @@ TITLES = {
     "groff": "Groff",
     "wagner-whitin": "Wagner-Whitin",
 }
-# A rule that stops when a cost rises goes on when it merely stays level.
-_LEVEL = 1 + 1e-10
+# The limit on work for finding where a rule's orders can still keep the purchasing rules.
+_FITTING = 5_000_000
 
 
 class _Rules:
     """Each rule takes the period of arrival and the amount delivered before it, and returns the size wanted."""
 
-    def __init__(self, problem: Problem, fitter: Fitter) -> None:
-        self.problem, self.step_size = problem, fitter.step_size
-        self.need: list[float] = fitter.need.tolist()
-        holding = problem.full_holding_cost
+    def __init__(self, problem: Problem) -> None:
+        needs = needs_of(problem)
+        self.problem, self.step_size = problem, needs.step
+        self.room = np.minimum.accumulate(needs.room[::-1])[::-1].tolist()
+        need, holding = needs.need, problem.full_holding_cost
+        if pace := pace_of(problem):  # the rules, too, see the demand go on
+            later = np.arange(1, 2 * math.ceil(needs.later / pace) + 3)
+            wanted = problem.safety_stock[-1] - needs.owned[-1] + pace * later
+            need = np.append(need, np.maximum(wanted, need[-1]))
+            holding = np.append(holding, np.full(len(later), holding[-1]))
         # Holding one unit from the start until period t, and all the need up to period t until it is used.
-        self.held = [0.0, *accumulate(holding.tolist())]
-        self.all_held = np.cumsum(np.diff(fitter.need, prepend=0.0) * self.held[:-1]).tolist()
+        held = np.append(0.0, np.cumsum(holding))
+        all_held = np.cumsum(np.diff(need, prepend=0.0) * held[:-1])
+        self.usage = np.array([np.append(need, np.inf), held, np.append(all_held, 0.0)])
+        self.usage.flags.writeable = False
+        self.need, self.held, self.all_held = need.tolist(), held.tolist(), all_held.tolist()
 
         placed = max(problem.horizon - problem.lead_time, 1)
-        self.mean_need = self.need[-1] / placed
+        self.mean_need = pace or self.need[-1] / placed
         self.mean_order_cost = float(problem.order_cost[:placed].mean())
-        self.mean_holding = float(holding[-placed:].mean())
+        self.mean_holding = float(problem.full_holding_cost[-placed:].mean())
         self.mean_prices = problem.prices[:, :placed].mean(axis=1).tolist()
         self.eoq_size = self._eoq_with_breaks()
+
+    def most(self, t: int, have: float) -> float:
+        return min(float(self.problem.max_order[t - self.problem.lead_time]), self.room[t] - have)
 
     def order_cost(self, t: int) -> float:
         return float(self.problem.order_cost[t - self.problem.lead_time])
@@ -66,10 +79,10 @@ class _Rules:
 
         return max(up_to(have + size) - up_to(have) - size * self.held[t], 0.0)
 
-    def covers(self, t: int, have: float, at_least: float = 0.0) -> Iterator[tuple[int, float]]:
-        """Each last period that a delivery could cover, with its size, as far as the maximum order allows."""
-        cap = self.problem.max_order[t - self.problem.lead_time]
-        for last in range(max(t, bisect_right(self.need, have + at_least + NOISE)), len(self.need)):
+    def covers(self, t: int, have: float) -> Iterator[tuple[int, float]]:
+        """Each last period that a delivery could cover, with its size, as far as the caps allow."""
+        cap = self.most(t, have)
+        for last in range(max(t, bisect_right(self.need, have + NOISE)), len(self.need)):
             yield last, self.need[last] - have
             if self.need[last] - have >= cap:
                 return
@@ -86,7 +99,7 @@ class _Rules:
         most = min(self.need[-1], float(problem.max_order.max()))
         best_cost, best_size, fixed = math.inf, 0.0, self.mean_order_cost
         for tier, (price, end) in enumerate(zip(self.mean_prices, [*starts[1:], math.inf], strict=True)):
-            if tier and problem.discount != "all-units":
+            if tier and problem.discount != ALL_UNITS:
                 fixed += (self.mean_prices[tier - 1] - price) * starts[tier]
             low, high = max(starts[tier], starts[0], step), min(end - step, most)
             if low <= high:
@@ -111,36 +124,22 @@ class _Rules:
         best_cost, best_size = math.inf, 0.0
         for last, size in self.covers(t, have):
             cost = (self.order_cost(t) + self.holding(t, have, size)) / (last - t + 1)
-            if cost > best_cost * _LEVEL:
+            if cost > best_cost * LEVEL:
                 break
             best_cost, best_size = cost, size
         return best_size
 
     def least_unit_cost(self, t: int, have: float) -> float:
-        """From this period's need and from each break, cover more while the cost per unit does not rise."""
         problem, placed = self.problem, t - self.problem.lead_time
-        due, most = self.need[t] - have, min(self.need[-1] - have, problem.max_order[placed])
-
-        def unit_cost(size: float) -> float:
-            return (self.order_cost(t) + problem.goods_cost(placed, size) + self.holding(t, have, size)) / size
-
-        best_cost, best_size = math.inf, 0.0
-        for start in (0.0, *(start for start in problem.breaks[1:].tolist() if due < start <= most)):
-            cost, size = unit_cost(start) if start else math.inf, start
-            for _, larger in self.covers(t, have, start):
-                if (new_cost := unit_cost(larger)) > cost * _LEVEL:
-                    break
-                cost, size = new_cost, larger
-            if cost < best_cost:
-                best_cost, best_size = cost, size
-        return best_size
+        terms, is_incremental = problem.rows[:, placed : placed + 1].copy(), problem.discount != ALL_UNITS
+        return least_unit_cost_lot(terms, problem.breaks, is_incremental, self.usage, t, have, self.most(t, have))
 
     def part_period(self, t: int, have: float) -> float:
         """Cover the periods whose holding cost comes closest to the order cost."""
         best_gap, best_size = math.inf, 0.0
         for _, size in self.covers(t, have):
             gap = abs(self.holding(t, have, size) - self.order_cost(t))
-            if gap > best_gap * _LEVEL:
+            if gap > best_gap * LEVEL:
                 break
             best_gap, best_size = gap, size
         return best_size
@@ -150,26 +149,30 @@ class _Rules:
         best_size = 0.0
         for last, size in self.covers(t, have):
             carrying = (size - best_size) * (self.held[last] - self.held[t])
-            if best_size and carrying * (last - t + 1) > 2 * self.order_cost(t) * _LEVEL:
+            if best_size and carrying * (last - t + 1) > 2 * self.order_cost(t) * LEVEL:
                 break
             best_size = size
         return best_size
 
 
-def compare_problem(problem: Problem, optimum: Plan, budget: Budget | None = None) -> dict[str, Plan]:
-    fitter = Fitter(problem, optimum)
-    rules = _Rules(problem, fitter)
-    orders: dict[str, Iterable[float] | None] = {
-        key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]
-    }
-    with suppress(LimitError):
-        no_discounts = problem.changed(prices=[(start, problem.prices[0]) for start in problem.breaks])
-        orders["wagner-whitin"] = solve_problem(no_discounts, budget).orders
+def fitted_plans(problem: Problem, optimum: Plan, work: int = _FITTING) -> dict[str, Plan]:
+    """The plan of each rule but Wagner-Whitin."""
+    fitter, rules = Fitter(problem, optimum, work), _Rules(problem)
+    orders = {key: fitter.fitted_orders(getattr(rules, key.replace("-", "_"))) for key in list(TITLES)[:-1]}
     return {key: price_orders(problem, row) for key, row in orders.items() if row is not None}
 
 
+def compare_problem(problem: Problem, optimum: Plan) -> dict[str, Plan]:
+    plans = fitted_plans(problem, optimum, limits.PIECES_HANDLED)
+    if plain := cheapest(problem.with_prices(problem.breaks[:1], problem.prices[:1]), Budget())[1]:
+        plans["wagner-whitin"] = price_orders(problem, plain.orders)
+    return plans
+
+
 def extra_cost(other: Plan, plan: Plan) -> float:
-    return max(round(other.net_cost - plan.net_cost, 9), 0.0)
+    """After each plan's credit for stock. It is below 0 only against a plan that is not proven cheapest."""
+    extra = other.net_cost - plan.net_cost
+    return round(extra, 9) if abs(extra) > 1e-11 * plan.total_cost else 0.0
 
 
 def compare(
@@ -182,6 +185,7 @@ def compare(
     """The plan of each rule of thumb, under the arguments of `solve`.
 
     Each keeps the same purchasing rules and end stock as the cheapest plan, and is priced as `plan_cost` would.
+    If demand continues, each ends with its own stock: compare them by `net_cost`.
     A rule that cannot be fitted is left out.
 
     >>> plans = compare([10, 15, 7, 20, 13, 25], [20, 17, 10, 18, 5, 50], [1, 1, 1, 3, 1, 1])

@@ -163,6 +163,10 @@ class Problem:
         rows[row] = values
         return replace(self, rows=rows)
 
+    def with_prices(self, breaks: Floats, prices: Floats) -> "Problem":
+        """The same problem with other tiers, which are not checked. `prices` are by [tier, period]."""
+        return replace(self, rows=np.concatenate([self.rows[:PRICES], prices]), breaks=breaks.copy())
+
     def without_each_rule(self) -> dict[str, "Problem"]:
         """For each purchasing or stock rule in force, the caps first, the same problem without it."""
         without = {}

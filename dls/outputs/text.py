@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 
 from dls import wording
-from dls.explain.explanation import Explanation
-from dls.explain.rules_of_thumb import extra_cost
-from dls.item_result import ItemResult
 from dls.model.errors import FAULTS_SHOWN, DLSError
 from dls.outcome import Outcome
+from dls.outputs.item_text import item_lines
 from dls.outputs.sheets.catalogue import totals_sentence
-from dls.outputs.sheets.why import buy_more_sentence
 from dls.result import NO_ITEM, Result
 
 _ITEMS_SHOWN = 20
@@ -91,25 +88,13 @@ def _first_items(result: Result) -> list[str]:
     return lines
 
 
-def _one_item(item: ItemResult, found: Explanation) -> list[str]:
-    head, *orders = item.plan.summary().split("\n  ")
-    reasons = [order.reason for order in found.orders]
-    lines = [f"{item.name}: {head}"]
-    lines += [f"  {order}. {reason}" for order, reason in zip(orders, reasons, strict=False)] or [f"  {orders[0]}"]
-    if other := found.alternatives.get("lot-for-lot"):
-        lines.append(f"Lot-for-lot would cost {wording.money(extra_cost(other, item.plan))} more.")
-    if found.buy_more:
-        lines.append(buy_more_sentence(found.buy_more))
-    return lines
-
-
 def as_text(outcome: Outcome, *, is_written: bool) -> str:
     result = outcome.result
     lines = [result.remarks.heading] if result.remarks.heading else []
     if not outcome.is_single:
         lines += _totals(result)
     if outcome.item:
-        lines += _one_item(outcome.item, outcome.explanation)
+        lines += item_lines(outcome.item, outcome.explanation)
     elif not is_written:
         lines += _first_items(result)
     return "\n".join(lines)

@@ -5,18 +5,20 @@ is then moved to the nearest size, upwards if possible, that lands on one. So a 
 exists, short of the limit on work.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from dls.model import limits
+from dls.model.checks import RELATIVE_NOISE
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.jit import inner, leaf
-from dls.solver.kernel import QUICK, SOLVED, WHOLE, Ints, all_horizons, forward
-from dls.solver.normalise import BOUNDS, HIGH, LARGEST, LEAST, LOW, MOST, NEED, OFFERS, SMALLEST, normal_form
+from dls.solver.kernel import QUICK, SOLVED, WHOLE, all_horizons, forward
+from dls.solver.normalise import BOUNDS, HIGH, LARGEST, LEAST, LOW, MOST, OFFERS, SMALLEST, normal_form
 from dls.solver.pieces import FIRST, LAST
-from dls.solver.units import FINEST, in_units, settings_of
+from dls.solver.units import FINEST, settings_of
 
 
 @inner
@@ -35,24 +37,33 @@ def _mirrored(bounds: Floats, least_end: float, most_end: float) -> tuple[Floats
 
 
 @leaf
+def _piece_from(pool: Floats, begin: int, end: int, x: float) -> int:
+    """The first piece that reaches x, or `end`."""
+    while begin < end:
+        middle = (begin + end) // 2
+        if pool[middle, LAST] < x:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin
+
+
+@leaf
 def _can_wait(pool: Floats, begin: int, end: int, top: float, have: float) -> bool:
-    for piece in range(begin, end):  # noqa: SIM110 (Numba compiles no generators)
-        if top - pool[piece, LAST] <= have <= top - pool[piece, FIRST]:
-            return True
-    return False
+    piece = _piece_from(pool, begin, end, top - have)
+    return piece < end and pool[piece, FIRST] <= top - have
 
 
 @leaf
 def _nearest(pool: Floats, begin: int, end: int, top: float, low: float, high: float, wanted: float) -> float:
     """The least X from `wanted` on that is in the set and from `low` to `high`; failing that, the largest."""
-    best = low
-    for piece in range(end - 1, begin - 1, -1):
-        first, last = max(top - pool[piece, LAST], low), min(top - pool[piece, FIRST], high)
-        if first <= last:
-            best = min(max(wanted, first), last)
-            if best >= wanted:
-                break
-    return best
+    wanted = min(max(wanted, low), high)
+    piece = _piece_from(pool, begin, end, top - wanted)
+    if piece < end and pool[piece, FIRST] <= top - wanted:
+        return wanted
+    if piece == end or (piece > begin and top - pool[piece - 1, LAST] <= high):
+        return top - pool[piece - 1, LAST]
+    return top - pool[piece, FIRST]
 
 
 @leaf
@@ -90,7 +101,7 @@ def fit_lot_for_lot(bounds: Floats, allow_leftover: bool, deliveries: Floats) ->
 
 
 class Fitter:
-    """Fits rules of thumb for one problem. `need[t]` is what must have been delivered by period t.
+    """Fits rules of thumb for one problem.
 
     Each plan ends with the stock of `optimum`, if there is one and the problem asks for the least.
     """
@@ -99,13 +110,12 @@ class Fitter:
         self._problem = problem
         self._bounds, _, self._scale, self._step = normal_form(problem.rows, problem.breaks, settings_of(problem))
         self.step_size: float = self._step / min(self._scale, FINEST)
-        self.need: Floats = self._bounds[NEED] / min(self._scale, FINEST)
         delivered = sum(round(size / self.step_size) for size in optimum.deliveries) if optimum else 0
         is_free = optimum is None or problem.allow_leftover or problem.demand_continues
         least_end, self._top = _ends(self._bounds, float(delivered), is_free)
         mirror, offers = _mirrored(self._bounds, least_end, self._top)
         status, self._pool, starts, _, _ = all_horizons(mirror, offers, 1.0, np.inf, 0, work)
-        self._starts: Ints | None = starts if status == SOLVED else None
+        self._starts: list[int] | None = starts.tolist() if status == SOLVED else None
 
     def fitted_orders(self, wanted: Callable[[int, float], float]) -> Floats | None:
         """The orders of a rule. Whenever a delivery is due, `wanted(period, delivered so far)` gives its size."""
@@ -116,7 +126,8 @@ class Fitter:
         for t in range(periods):
             run = (self._pool, self._starts[periods - t], self._starts[periods - t + 1], self._top)
             if not _can_wait(*run, have):
-                steps = np.ceil(in_units(wanted(t, have * self.step_size) / self.step_size, 1.0) - 1e-6)
+                steps = wanted(t, have * self.step_size) / self.step_size
+                steps = math.ceil(steps - 1e-6 - RELATIVE_NOISE * steps)
                 low, high = have + bounds[SMALLEST, t], have + bounds[LARGEST, t]
                 deliveries[t] = _nearest(*run, low, high, have + steps) - have
                 have += deliveries[t]

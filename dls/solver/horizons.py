@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dls.model import limits
 from dls.model.problem import Floats, Problem
-from dls.solver.diagnose import refusal
 from dls.solver.jit import entry
-from dls.solver.kernel import SOLVED, TOO_MANY_STEPS, Ints, all_horizons, end_of, first_window, step_back
-from dls.solver.normalise import normal_form
+from dls.solver.kernel import SOLVED, Ints, all_horizons, end_of, first_window, step_back
+from dls.solver.normalise import OFFERS, normal_form
 from dls.solver.pieces import FIRST, VALUE
 from dls.solver.units import settings_of
 
@@ -30,38 +28,51 @@ def _steps_back(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, t: i
     return before
 
 
-def horizons(problem: Problem) -> Horizons:
+@entry
+def _ends(pool: Floats, starts: Ints, cheapest: bool) -> Ints:
+    ends = np.empty(len(starts) - 2, np.int64)
+    for t in range(len(ends)):
+        ends[t] = end_of(pool, starts, t + 1, cheapest)
+    return ends
+
+
+def horizons_within(problem: Problem, work: int) -> Horizons | None:
+    """For a problem that has a plan. None if this takes more work, in pieces of the kernel."""
     bounds, offers, _, step = normal_form(problem.rows, problem.breaks, settings_of(problem))
-    if step == 0:
-        raise refusal(problem, TOO_MANY_STEPS)
-    window, budget = first_window(bounds, offers), limits.PIECES_HANDLED
+    window = first_window(bounds, offers)
     while True:
-        status, pool, starts, edges, budget = all_horizons(bounds, offers, step, window, 0, budget)
+        status, pool, starts, edges, work = all_horizons(bounds, offers, step, window, 0, work)
         if status != SOLVED:
-            raise refusal(problem, status)
-        ends = [end_of(pool, starts, t + 1, problem.allow_leftover) for t in range(problem.horizon)]
-        firm_from = _firm_from(bounds, offers, pool, starts, edges, pool[ends, FIRST])
+            return None
+        ends = _ends(pool, starts, problem.allow_leftover)
+        firm_from, work = _firm_from(bounds, offers, pool, starts, edges, pool[ends, FIRST], work)
         if firm_from is not None:
             return Horizons(tuple(pool[ends, VALUE].tolist()), firm_from)
+        if work < 0:
+            return None
         window *= 2.0
 
 
-def _firm_from(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, edges: Floats, ends: Floats) -> int | None:
-    """Read back the plans of all horizons at once. None if one leaves the kernel's window and so is not proven.
+def _firm_from(
+    bounds: Floats, offers: Floats, pool: Floats, starts: Ints, edges: Floats, ends: Floats, work: int
+) -> tuple[int | None, int]:
+    """Read back the plans of all horizons at once. None if one leaves the kernel's window or the work runs out.
 
     Plans that meet go on as one, known by the longest horizon among them. The whole plan is always first.
     """
-    states, longest = np.empty(0), np.empty(0, np.int64)
+    longest: dict[float, int] = {}
     differing = 0  # the longest horizon whose plan has other orders, up to the whole plan's first
     for t in range(len(ends) - 1, -1, -1):
-        states, longest = np.append(states, ends[t]), np.append(longest, t + 1)
-        kept = np.sort(np.unique(states, return_index=True)[1])
-        states, longest = states[kept], longest[kept]
-        if states.max() > edges[t]:
-            return None
+        longest.setdefault(ends[t], t + 1)
+        states = np.array(list(longest))
+        work -= len(states) * (20 + int((starts[t + 1] - starts[t]) * bounds[OFFERS, t]) // 4)
+        if states.max() > edges[t] or work < 0:
+            return None, work
         if states[0] > 0:
             differing = t
         if len(states) > 1:
-            differing = max(differing, int(longest[1]))
-        states = _steps_back(bounds, offers, pool, starts, t, states)
-    return differing + 1
+            differing = max(differing, longest[states[1]])
+        known, longest = list(longest.values()), {}
+        for state, horizon in zip(_steps_back(bounds, offers, pool, starts, t, states).tolist(), known, strict=True):
+            longest.setdefault(state, horizon)
+    return differing + 1, work

@@ -6,8 +6,9 @@ import numpy as np
 
 from dls.model.plan import Plan
 from dls.model.problem import DEMAND, Floats, Problem
+from dls.solver.ending import EXTRA
 from dls.solver.kernel import TOO_MANY_STEPS
-from dls.solver.normalise import LEAST, NEED, OWNED, ROOM, normal_form, outlasting
+from dls.solver.normalise import LEAST, NEED, OWNED, ROOM, outlasting, whole_form
 from dls.solver.refusals import past_limit
 from dls.solver.units import FINEST, in_units, settings_of
 
@@ -27,6 +28,8 @@ class Needs:
     step: float
     # A quantity of 1 in its last decimal: 100 where quantities have two decimals.
     scale: float
+    # If demand continues, the most that it can pay to buy for later periods.
+    later: float
 
     def in_last_decimal(self, quantity: float) -> float:
         """The quantity as a whole number of the last decimal, rounded up."""
@@ -34,11 +37,12 @@ class Needs:
 
 
 def needs_of(problem: Problem) -> Needs:
-    bounds, _, scale, step = normal_form(problem.rows, problem.breaks, settings_of(problem))
+    bounds, _, scale, step, ending = whole_form(problem.rows, problem.breaks, settings_of(problem))
     if step == 0:
         raise past_limit(problem, TOO_MANY_STEPS)
     scale = min(scale, FINEST)
-    return Needs(bounds[NEED] / scale, bounds[ROOM] / scale, bounds[LEAST], bounds[OWNED] / scale, step / scale, scale)
+    need, room, owned = bounds[[NEED, ROOM, OWNED]] / scale
+    return Needs(need, room, bounds[LEAST], owned, step / scale, scale, float(ending[EXTRA]))
 
 
 def pace_of(problem: Problem) -> float:

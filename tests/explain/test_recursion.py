@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import dls
 from dls.model.problem import make_problem
-from dls.solver.horizons import horizons
+from dls.solver.horizons import horizons_within
 from tests.support.brute_force import PAPER, brute_force, cases, truncated
 
 
@@ -47,7 +47,7 @@ def test_as_published_it_misses_the_optimum():
 def test_recursion_engine_and_brute_force_agree(case):
     result = dls.recurse(**case)
     expected = [brute_force(truncated(case, t))[0] for t in result.best]
-    assert list(result.best.values()) == list(horizons(make_problem(**case)).costs) == expected
+    assert list(result.best.values()) == list(horizons_within(make_problem(**case), 10**8).costs) == expected
     assert all(cost >= result.best[t] for t, cost in dls.recurse(**case, as_published=True).best.items())
 
     periods, by_last = len(case["demand"]), {}

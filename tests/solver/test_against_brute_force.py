@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import dls
 from dls.model.problem import make_problem
 from dls.solver import kernel
-from dls.solver.horizons import horizons
+from dls.solver.horizons import horizons_within
 from tests.support.brute_force import BY_PERIOD, brute_force, cases, truncated
 
 
@@ -77,7 +77,7 @@ def test_capped_orders_over_a_long_horizon(seed, monkeypatch):
     monkeypatch.setattr(kernel, "FEW_PIECES", 2)  # reaches the interpreted kernel only
     case = capped_case(seed)
     check(case)
-    costs = horizons(make_problem(**case)).costs
+    costs = horizons_within(make_problem(**case), 10**8).costs
     assert costs == pytest.approx([dls.solve(**truncated(case, t)).total_cost for t in range(1, 27)])
 
 
@@ -91,7 +91,7 @@ def test_every_horizon(case):
     if brute_force(case) is None:
         return
     results = [brute_force(truncated(case, t + 1)) for t in range(len(case["demand"]))]
-    found = horizons(make_problem(**case))
+    found = horizons_within(make_problem(**case), 10**8)
     assert found.costs == pytest.approx([cost for cost, _ in results])
     firsts = [first_order(deliveries) for _, deliveries in results]
     assert found.firm_from == 1 + max((t + 1 for t, first in enumerate(firsts) if first != firsts[-1]), default=0)

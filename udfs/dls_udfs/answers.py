@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from dls.explain.reasons import orders_of
+from dls.explain.orders import orders_of
 from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
 from dls.inputs.layouts.one_item.ranges import Inputs, read_inputs
 from dls.inputs.values.options import Row

@@ -13,14 +13,18 @@ from dls.workbook.cells import Area, Grid
 from dls.workbook.layout import Block, Constant, Formula, Highlight
 
 PROVEN = "Proven cheapest: no plan that keeps these rules costs less."
-FRESH = f"{PROVEN} Up to date with the inputs."
+_UP_TO_DATE = "Up to date with the inputs."
+FRESH = f"{PROVEN} {_UP_TO_DATE}"
 STALE = "The inputs have changed since this plan was made. Plan again."
 
 
-def add_freshness(page: Page, status_row: int, inputs: Sequence[tuple[Area, Grid]]) -> None:
-    style = replace(theme.PARAGRAPH, color=theme.GREEN)
+def add_freshness(
+    page: Page, status_row: int, inputs: Sequence[tuple[Area, Grid]], verdict: str = PROVEN, *, is_warning: bool = False
+) -> None:
+    """`verdict` is one of our own sentences, short enough for a formula."""
+    style = replace(theme.WARNING, bold=True) if is_warning else replace(theme.PARAGRAPH, color=theme.GREEN)
     if not inputs:
-        page.put(status_row, 1, PROVEN, style, page.columns)
+        page.put(status_row, 1, verdict, style, page.columns)
         return
     first = page.row = page.row + 1
     for area, grid in inputs:
@@ -38,7 +42,8 @@ def add_freshness(page: Page, status_row: int, inputs: Sequence[tuple[Area, Grid
     page.sheet.heights |= dict.fromkeys(range(first, page.row), 0.0)
 
     changed = f"IFERROR(SUM($A${first}:$A${page.row - 1}),1)>0"
-    page.put(status_row, 1, Formula(f'=IF({changed},"{STALE}","{FRESH}")', FRESH), style, page.columns)
+    fresh = f"{verdict} {_UP_TO_DATE}"
+    page.put(status_row, 1, Formula(f'=IF({changed},"{STALE}","{fresh}")', fresh), style, page.columns)
     page.sheet.highlights.append(
         Highlight(Area("", status_row, 1), f'=$A${status_row}="{STALE}"', theme.RED, theme.PALE_RED)
     )

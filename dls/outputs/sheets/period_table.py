@@ -38,7 +38,7 @@ class PeriodTable:
             )
         ordering = (problem.order_cost * (np.array(plan.orders) > 0)).tolist()
         holding = (problem.full_holding_cost * plan.closing_stock).tolist()
-        net = problem.opening_stock + np.cumsum(problem.receipts + plan.deliveries - problem.demand)
+        net = problem.opening_stock + np.cumsum(problem.receipts + plan.deliveries - plan.demand)
         owed = np.where(np.arange(problem.horizon) < problem.lead_time, np.maximum(-net.round(9), 0.0), 0.0)
 
         def limit(values: Sequence[float]) -> list[Content]:
@@ -130,7 +130,7 @@ def _with(formula: str | None, value: Content) -> Content:
 def add_inputs(page: Page, result: ItemResult) -> None:
     """The prices and options as they were understood."""
     problem = result.problem
-    page.heading("Prices and rules, as understood", " ".join(result.notes))
+    page.heading("Prices and rules, as understood", " ".join(n for n in result.notes if n not in result.plan_notes))
     labels, label_style = period_column(problem.periods)
     changes = np.flatnonzero(np.diff(problem.prices, prepend=-1.0).any(axis=0))
     shown = changes[: max(_PRICE_ROWS_SHOWN // len(problem.breaks), 1)]

@@ -1,13 +1,14 @@
 """The Policy sheet: the answer, its orders, the periods and the chart. `why` adds the rest."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from dls import wording
 from dls.explain.explanation import Explanation
-from dls.explain.reasons import Order
+from dls.explain.orders import Order
+from dls.explain.rules_of_thumb import extra_cost
 from dls.item_result import ItemResult
 from dls.model.options import ALL_UNITS
+from dls.outputs import item_text
 from dls.outputs.sheets import why
 from dls.outputs.sheets.freshness import add_freshness
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, period_column, with_decimals
@@ -33,10 +34,9 @@ def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> She
     page.row = _ANSWER_ROW + _ANSWER_ROWS
 
     warnings = result.warnings
-    if warnings or explanation.buy_more:
+    advice = item_text.top_advice(problem, explanation)
+    if warnings or advice or result.plan_notes:
         page.gap()
-    if explanation.buy_more:
-        page.line(why.buy_more_sentence(explanation.buy_more), replace(theme.GOOD, bold=True))
     for warning in warnings[:_WARNINGS_ON_TOP]:
         page.line(warning, theme.WARNING)
     if len(warnings) > _WARNINGS_ON_TOP:
@@ -44,8 +44,12 @@ def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> She
             f"See the end of this sheet for {wording.count(len(warnings) - _WARNINGS_ON_TOP, 'more warning')}.",
             theme.WARNING,
         )
+    for line in advice:
+        page.line(line, theme.GOOD)
+    for note in result.plan_notes:
+        page.line(note, theme.NOTE)
 
-    _add_orders(page, result, explanation.orders, periods.quantities)
+    _add_orders(page, result, explanation, periods.quantities)
     periods.add_to(page)
     add_inputs(page, result)
     why.add_why(page, problem, plan, explanation)
@@ -56,7 +60,8 @@ def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> She
 
     _add_answer(page, result, explanation, periods)
     page.sheet.print_area = Area("", 1, 1, page.row - 1, page.columns)
-    add_freshness(page, status_row, result.inputs)
+    is_warning = bool(result.gap) or any(plan.shortages)
+    add_freshness(page, status_row, result.inputs, item_text.verdict(result), is_warning=is_warning)
     _add_chart(page, periods)
     return page.finish()
 
@@ -84,7 +89,7 @@ def _add_answer(page: Page, result: ItemResult, explanation: Explanation, period
         ("your orders", result.current),
     ):
         if other:
-            lines.append((f"Saving against {title}", round(other.total_cost - plan.total_cost, 9), MONEY))
+            lines.append((f"Saving against {title}", extra_cost(other, plan), MONEY))
     for down, (title, value, style) in enumerate(lines):
         label = replace(TEXT, indent=1 if down in (1, 2, 3, 6) else 0)
         if down == 0:
@@ -118,17 +123,17 @@ def _add_chart(page: Page, periods: PeriodTable) -> None:
     )
 
 
-def _add_orders(page: Page, result: ItemResult, orders: Sequence[Order], quantities: Style) -> None:
-    problem = result.problem
+def _add_orders(page: Page, result: ItemResult, explanation: Explanation, quantities: Style) -> None:
+    problem, orders = result.problem, explanation.orders
     page.heading("Orders to place")
     if not orders:
-        page.line("Nothing to order.")
+        page.line("No order can arrive by the last period." if result.plan.shortages[-1] else "Nothing to order.")
         return
     labels, label_style = period_column(problem.periods)
 
     def covers(order: Order) -> str:
         if order.covers is None:
-            return "leftover"
+            return "later periods" if problem.demand_continues else "leftover"
         first, last = (wording.short_label(problem.periods[t]) for t in order.covers)
         part = "part of " * order.covers_last_in_part
         return f"{part}{last}" if order.covers[0] == order.covers[1] else f"{first} to {part}{last}"
@@ -145,7 +150,7 @@ def _add_orders(page: Page, result: ItemResult, orders: Sequence[Order], quantit
         Column("Why", PROSE, page.columns - 5 - wide),
     ]
     rows: list[list[Content]] = [
-        [labels[o.placed], labels[o.arrives], o.quantity, float(problem.breaks[o.tier]), price, covers(o), o.reason]
-        for o, price in zip(orders, prices, strict=True)
+        [labels[o.placed], labels[o.arrives], o.quantity, float(problem.breaks[o.tier]), price, covers(o), reason]
+        for o, price, reason in zip(orders, prices, item_text.reason_sentences(problem, explanation), strict=True)
     ]
     page.table(columns, rows)

@@ -79,7 +79,8 @@ def test_the_examples_sheet(planned):
     assert row_of(found, "t = 4")[1:] == [3400, 3220, 3030, 3080]
     assert row_of(found, 4, skip=1)[2:] == [3030, 3, "3, carry", "(100, 0, 240, 0)"]
     assert "stays the same if the plan ends with period 3" in text_of(found)
-    assert "It starts to pay below 9.666" in text_of(found)
+    assert row_of(found, 0)[:4] == [0, 10, 9, pytest.approx(60)]
+    assert "A cut of 10.0% would save 60.00. It starts to pay at a cut of 3.4%." in text_of(found)
     assert "(50, 290, 0, 0)" in values(path, "Recursion").values()
 
     sheet = openpyxl.load_workbook(path)["Policy"]
@@ -115,7 +116,7 @@ def test_libreoffice_recalculates_to_the_stored_numbers_and_shows_them(planned, 
             for place, v in stored.items()
         }
         assert values(recalculated, "Policy") == close
-        assert stored[2, 1] == FRESH
+        assert stored[2, 1].endswith("Up to date with the inputs.")
     if not shutil.which("pdftotext") and not os.environ.get("CI"):
         pytest.skip("the numbers agree, but looking for #### needs pdftotext")
     for pdf in convert(paths, tmp_path / "out", "pdf"):
@@ -147,5 +148,21 @@ def test_only_crowded_chart_labels_are_slanted(planned):
     assert not is_slanted(planned("paper"))
 
 
-def test_a_tier_beyond_the_maximum_order_is_out_of_reach(planned):
-    assert "Out of reach: the maximum order is 150." in text_of(values(planned(max_order=150), "Policy"))
+def test_a_tier_beyond_the_maximum_order_is_not_worth_a_word(planned):
+    found = values(planned(max_order=150, demand=[100, 100, 100]), "Policy")
+    assert "Unused tier from" not in found.values()
+
+
+def test_a_shortage_is_the_headline(planned, cli):
+    path = planned(lead_time=9)
+    assert values(path, "Policy")[2, 1].startswith("Short by 340: no order can arrive in time for it. This is no plan")
+    assert cli("plan", path).out.startswith("Example: Short by 340")
+
+
+def test_the_sheet_says_what_was_assumed(planned):
+    text = text_of(
+        values(planned(demand=[33.3333] * 3, demand_continues="yes", lead_time=1, opening_stock=40), "Policy")
+    )
+    assert "taken as rounded" in text
+    assert "continue at its mean of 33.33 a period" in text
+    assert "costs less, after the credit for stock left at the end" in text
