@@ -12,6 +12,9 @@ STEPS = 1e15
 PIECES_KEPT = 16_000_000
 PIECES_HANDLED = 400_000_000
 
+# Offers times periods, for items that share suppliers' terms or a budget.
+GROUP_ORDERS = 2_000_000
+
 # The paper's recursion lists policies, so it reaches far less.
 RECURSION_PERIODS = 24
 RECURSION_POLICIES = 2_000_000

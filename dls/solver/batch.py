@@ -196,7 +196,7 @@ def _solve_range(
             status[item] = solve_item(rows, breaks[low:high], settings[item], orders[item], goods[item], totals[item])
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     asked = os.environ.get("NUMBA_NUM_THREADS", "")
@@ -212,7 +212,7 @@ def solve_batch(batch: Batch, progress: Progress | None = None) -> Solved:
     # One array type each, so that the kernel is compiled once: pandas hands out read-only and transposed ones.
     arrays = [np.require(array, requirements=["C", "W"]) for array in (*vars(batch).values(), *vars(solved).values())]
     halt = np.zeros(1, np.int64)
-    cores = _cores() if is_compiled(_solve_range, 3e-4 * count * periods) else 1
+    cores = usable_cores() if is_compiled(_solve_range, 3e-4 * count * periods) else 1
     size = max(1, min(50_000 // periods, count // (8 * cores)))
 
     def work(first: int) -> int:
