@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
+from itertools import pairwise
 from textwrap import wrap
 
 from dls import wording
@@ -14,6 +15,8 @@ from dls.workbook.layout import Block, Constant, Content, Formula, Sheet, Style
 
 LINE = 15.0
 TALLEST = 409.0
+# The width and height within the margins, in points, of A4 and of Letter.
+_LANDSCAPE, _PORTRAIT = ((770, 509), (720, 525)), ((523, 755), (540, 705))
 TEXT = Style(bottom=theme.RULE, align="left")
 PROSE = Style(bottom=theme.RULE, align="left", wrap=True, indent=1)
 MONEY = Style(bottom=theme.RULE, number_format=theme.MONEY, align="right")
@@ -52,6 +55,18 @@ def text_width(text: str) -> float:
     return sum(2.0 if letter > "\u2e7f" else 1.25 if letter.isupper() or letter in "mw@%" else 1.0 for letter in text)
 
 
+def _lines(text: str, room: float) -> int:
+    """How many lines a text takes in a cell that is `room` digits wide."""
+    if text.isascii() and "\n" not in text and 1.25 * len(text) <= room:
+        return 1
+    letters = room * len(text) / max(text_width(text), 1)
+    return sum(len(wrap(part, max(int(letters), 1))) or 1 for part in text.split("\n"))
+
+
+def _shown(contents: Sequence[Content]) -> list[Constant]:
+    return [content.value if isinstance(content, Formula) else content for content in contents]
+
+
 def _width(content: Content, style: Style) -> float:
     value = content.value if isinstance(content, Formula) else content
     code = style.number_format.partition(";")[0]
@@ -76,7 +91,10 @@ class Page:
     def __init__(self, name: str, columns: int, width: float = 12.0) -> None:
         self.sheet = Sheet(name, widths=dict.fromkeys(range(1, columns + 1), width), tab_color=theme.GREEN)
         self.columns, self.row = columns, 1
-        self._wrapped: list[tuple[int, int, int, str, Style]] = []
+        self._wrapped: list[tuple[int, int, int, list[Constant], Style]] = []
+        # The rows at which a printed page may well start: headings, and tables that have none.
+        self._sections: list[int] = []
+        self._is_headed = False
 
     def put(self, row: int, column: int, content: Content, style: Style, span: int = 1) -> None:
         """One cell, merged over `span` columns."""
@@ -87,19 +105,12 @@ class Page:
 
     def _fit(self, row: int, column: int, span: int, contents: Sequence[Content], style: Style) -> None:
         if style.wrap:
-            texts = (content.value if isinstance(content, Formula) else content for content in contents)
-            self._wrapped += [
-                (n, column, span, text, style) for n, text in enumerate(texts, row) if isinstance(text, str)
-            ]
+            self._wrapped.append((row, column, span, _shown(contents), style))
             return
         if len(contents) > 200:  # only the extremes can be widest
-            numbers = [value for value in contents if isinstance(value, float)]
-            others = {
-                value.value if isinstance(value, Formula) else value
-                for value in contents
-                if not isinstance(value, float)
-            }
-            contents = [min(numbers, default=None), max(numbers, default=None), *others]
+            values = set(_shown(contents))
+            numbers = [value for value in values if isinstance(value, int | float)]
+            contents = [min(numbers, default=None), max(numbers, default=None), *values.difference(numbers)]
         widest = max(_width(content, style) for content in contents)
         needed = min(widest * style.size / 11 * (1.08 if style.bold else 1.0) + 1.5 + 1.5 * style.indent, 80.0)
         widths = self.sheet.widths
@@ -119,6 +130,8 @@ class Page:
         self.row += 1
 
     def heading(self, text: str, note: str = "") -> None:
+        self._sections.append(self.row)
+        self._is_headed = True
         self.sheet.heights[self.row] = 32.0
         self.line(text, theme.HEADING)
         if note:
@@ -126,6 +139,9 @@ class Page:
 
     def table(self, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> Area:
         """A header and its rows. Returns the area of the rows."""
+        if not self._is_headed and self._sections:
+            self._sections.append(self.row)
+        self._is_headed = False
         first, position, styles = self.row + 1, 1, []
         for index, column in enumerate(columns):
             header = replace(theme.HEADER, align=column.style.align, indent=column.style.indent)
@@ -174,10 +190,28 @@ class Page:
     def finish(self) -> Sheet:
         """Excel never fits the height of a merged cell, so each wrapped text's lines are counted here."""
         heights = self.sheet.heights
-        for row, column, span, text, style in self._wrapped:
+        for first, column, span, texts, style in self._wrapped:
             room = (self.pixels(column, column + span - 1) - 5) / 7 - 1.5 * style.indent
-            letters = room * 11 / style.size * (1.06 if style.bold else 1.12) * len(text) / max(text_width(text), 1)
-            lines = sum(len(wrap(part, max(int(letters), 1))) or 1 for part in text.split("\n"))
-            heights[row] = min(max(heights.get(row, 0.0), lines * LINE * style.size / 11 + 3), TALLEST)
+            room *= 11 / style.size * (1.06 if style.bold else 1.12)
+            lines = {text: _lines(text, room) for text in set(texts) if isinstance(text, str)}
+            for row, text in enumerate(texts, first):
+                if isinstance(text, str):
+                    heights[row] = min(max(heights.get(row, 0.0), lines[text] * LINE * style.size / 11 + 3), TALLEST)
         self.sheet.print_area = self.sheet.print_area or Area("", 1, 1, self.row - 1, self.columns)
+        if self.sheet.fit == "width" and not self.sheet.page_breaks:
+            self.sheet.page_breaks = self._page_breaks(self.sheet.print_area.last_row + 1)
         return self.sheet
+
+    def _page_breaks(self, end: int) -> list[int]:
+        """A section that does not fit starts a new page, unless it is too long for one and has room to begin."""
+        width, heights = 0.75 * self.pixels(1, self.columns), self.sheet.heights
+        papers = _PORTRAIT if self.sheet.portrait else _LANDSCAPE
+        page = 0.97 * min(tall * max(width / wide, 1.0) for wide, tall in papers)
+        breaks, room = [], page
+        for start, stop in pairwise([1, *(row for row in self._sections if 1 < row < end), end]):
+            height = sum(heights.get(row, LINE) for row in range(start, min(stop, start + 500)))
+            if start > 1 and height > room and (height <= page or room < page / 3):
+                breaks.append(start)
+                room = page
+            room -= height  # below 0, it is not known where on its last page the section ends
+        return breaks[:1000]  # about as many as Excel takes

@@ -15,7 +15,7 @@ from dls.workbook.layout import Block, Content, Formula, Report, Sheet, Style, V
 from dls.workbook.stamp import FORMAT_NAME, format_stamp
 
 SHEET = "Plan"
-_PERIODS, _TIERS = 156, 12
+_PERIODS, _TIERS, _PRINTED = 156, 12, 13
 _LABEL = Style(bottom=theme.RULE, align="left")
 _HINT = Style(size=10, color=theme.GREY, indent=1, align="left")
 _BAND = Style(bold=True, color=theme.WHITE, fill=theme.NAVY, align="left")
@@ -158,7 +158,13 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
     for title, blank in (("safety_stock", 0.0), ("max_order", np.inf), ("max_stock", np.inf)):
         form.option(OPTIONS[title], _changes(getattr(problem, title).tolist(), blank))
     form.name("Options", Area("", first, 1, form.row - first, form.periods + 1))
-    sheet.fit = "height"
+    printed = max(problem.horizon, _PRINTED)
+    form.put(
+        1,
+        [f"This sheet prints its first {printed} periods. The Policy sheet prints them all."],
+        replace(_HINT, indent=0),
+    )
+    sheet.fit, sheet.print_area = "height", Area("", 1, 1, form.row, printed + 1)
     return Report([sheet], names=form.names)
 
 
