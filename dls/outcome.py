@@ -1,13 +1,16 @@
 """A result on its way to the user: as one item's sheets, or as a catalogue's."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from dls.explain.explanation import Explanation, explain
+from dls.explain.purchase_orders import Together
 from dls.item_result import ItemResult
 from dls.model.remarks import ItemSheet
+from dls.outputs import catalogue_sentences as say
 from dls.outputs.placement import placed
-from dls.outputs.sheets.catalogue import catalogue_sheets, totals_sentence
+from dls.outputs.sheets.catalogue import catalogue_sheets, order_sheets
+from dls.outputs.sheets.linked_policy import linked_policy_sheet
 from dls.outputs.sheets.policy import policy_sheet
 from dls.outputs.sheets.recursion import recursion_sheet
 from dls.outputs.sheets.template import plan_report, watched_inputs
@@ -15,6 +18,8 @@ from dls.result import Result
 from dls.workbook import stamp
 from dls.workbook.cells import Book
 from dls.workbook.layout import Patch, Report, Sheet
+
+_NO_RECURSION = "The paper's method knows one supplier, and no freight, order values or budget."
 
 
 @dataclass
@@ -39,9 +44,20 @@ class Outcome:
         """Whether every item was planned."""
         return self.result.is_whole
 
+    @property
+    def is_linked(self) -> bool:
+        """Whether the item in focus has several offers, or is under a supplier's terms or a budget."""
+        return self.focus in self.result.solution.linked
+
+    @cached_property
+    def together(self) -> Together:
+        return Together(self.result)
+
     @cached_property
     def explanation(self) -> Explanation:
+        """Of the item in focus, unless that is linked."""
         assert self.item
+        assert not self.is_linked
         return explain(self.item.problem, self.item.plan, is_proven=not self.item.gap)
 
     def report(self) -> Report:
@@ -51,21 +67,31 @@ class Outcome:
         """What to write: into the book if there is one, or else as a new workbook."""
         report = Report(names=[stamp.format_stamp()])
         inputs: list[Sheet] = []
+        name_for = partial(stamp.sheet_name_for, book)
         if not self.is_single:
-            report.sheets = catalogue_sheets(self.result, lambda title: stamp.sheet_name_for(book, title))
-        if item := self.item:
+            report.sheets = catalogue_sheets(self.result, self.together, name_for)
+        if (item := self.item) and self.focus is not None:
             show_recursion = self.focus in self.result.remarks.show_recursion
-            if book is None and self.is_single:
-                # A single item from CSV gets a filled template, so that the new workbook can be planned again.
-                report = plan_report(item.problem, item.name, item.plan.orders, show_recursion)
-                item = replace(item, inputs=watched_inputs(report))
-                inputs, report.sheets = report.sheets, []
-            report.sheets.append(policy_sheet(stamp.sheet_name_for(book, "Policy"), item, self.explanation))
+            if self.is_linked:
+                report.sheets.append(linked_policy_sheet(name_for("Policy"), item, self.focus, self.together))
+            else:
+                if book is None and self.is_single:
+                    # A single item from CSV gets a filled template, so that the new workbook can be planned again.
+                    report = plan_report(item.problem, item.name, item.plan.orders, show_recursion)
+                    item = replace(item, inputs=watched_inputs(report))
+                    inputs, report.sheets = report.sheets, []
+                report.sheets.append(policy_sheet(name_for("Policy"), item, self.explanation))
             if not self.is_single:
-                report.shown = report.sheets[-1].name
+                report.shown = name_for("Policy")
+            elif self.result.has_suppliers:
+                report.sheets += order_sheets(self.result, name_for)
             if show_recursion:
-                name, found = stamp.sheet_name_for(book, "Recursion"), self.explanation
-                report.sheets.append(recursion_sheet(name, item.name, found.recursion, found.why_no_recursion))
+                found = (
+                    (None, _NO_RECURSION)
+                    if self.is_linked
+                    else (self.explanation.recursion, self.explanation.why_no_recursion)
+                )
+                report.sheets.append(recursion_sheet(name_for("Recursion"), item.name, *found))
             if self.sheet and (area := self.sheet.orders_area):
                 sizes = [*item.plan.orders, *[None] * (area.rows * area.columns - item.problem.horizon)]
                 report.patches.append(Patch(area, [sizes] if area.rows == 1 else [[size] for size in sizes]))
@@ -77,5 +103,5 @@ class Outcome:
         """What the button says once it has written the plan."""
         notes = list(self.result.remarks.notes)
         if not self.is_whole:
-            notes.append(f"{totals_sentence(self.result)} The Exceptions sheet says why.")
+            notes.append(f"{say.totals(self.result)} The Exceptions sheet says why.")
         return notes

@@ -1,25 +1,30 @@
 """A catalogue with its plans, and all that its buyer should be told."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from dls.item_result import ItemResult, item_result, shortage_warning
+from dls.explain import notes
+from dls.item_result import ItemResult, item_result
 from dls.model.catalogue import Catalogue
-from dls.model.errors import CellError, Fault, InputError
-from dls.model.order_list import OrderLines, order_lines
+from dls.model.errors import CellError, DLSError, Fault, InputError
+from dls.model.order_list import OrderLines, PurchaseOrders, order_lines, purchase_orders, supplier_at
 from dls.model.plan import Plan
-from dls.model.problem import Floats
+from dls.model.problem import Floats, Problem
 from dls.model.remarks import ItemSheet, Remarks
 from dls.solver import batch
 from dls.solver.audit import price_orders
-from dls.solver.catalogue import Flags, Solution, solve_catalogue
-from dls.solver.units import settings_of
+from dls.solver.catalogue import Flags, Solution, has_terms, solve_catalogue
+from dls.solver.sourcing import stock_problem
 
 NO_ITEM = -1
+_NOT_COMPARED = (
+    "Your own orders were not compared. That takes an item with one offer, and without a supplier's terms or a budget."
+)
 
 
 class Finding(NamedTuple):
@@ -69,26 +74,78 @@ class Result:
 
     @cached_property
     def total_cost(self) -> float:
-        return math.fsum(self.item_costs.tolist())
+        """The items' costs and the freight."""
+        return math.fsum(self.item_costs.tolist()) + self.freight_cost
+
+    @cached_property
+    def freight_cost(self) -> float:
+        return math.fsum(self.purchase_orders.freight.tolist()) if self.has_terms else 0.0
+
+    @cached_property
+    def lower_bound(self) -> float:
+        """No plan costs less. Where demand continues, that holds with the same credit for stock."""
+        return max(self.total_cost - self.solution.linked_gap - float(self.solution.totals[:, batch.GAP].sum()), 0.0)
+
+    def item_bound(self, item: int) -> float | None:
+        """The item's own `lower_bound`, if it has one: items that are planned together have only the common one."""
+        if item in self.solution.linked and (self.has_terms or self.solution.linked_gap):
+            return None
+        return float(self.item_costs[item] - self.solution.totals[item, batch.GAP])
 
     @property
-    def lower_bound(self) -> float:
-        """No plan costs less."""
-        return self.total_cost
+    def is_proven(self) -> bool:
+        return self.lower_bound == self.total_cost
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether a budget or a supplier's terms tie orders together."""
+        return bool(self.solution.linked) and bool(has_terms(self.catalogue).any())
+
+    @property
+    def has_suppliers(self) -> bool:
+        """Whether the orders are shown as whole purchase orders."""
+        return bool(self.catalogue.supply.suppliers) or self.has_terms
+
+    @property
+    def shortages(self) -> Floats:
+        return self.solution.totals[:, batch.SHORTAGE]
+
+    @cached_property
+    def continues(self) -> Flags:
+        """Whether the item is planned, and its demand continues after the last period."""
+        return self.is_planned & (self.catalogue.options["demand_continues"].constant > 0)
+
+    @cached_property
+    def stock_credit(self) -> float:
+        return math.fsum(self.solution.totals[:, batch.CREDIT].tolist())
 
     @cached_property
     def lines(self) -> OrderLines:
         return order_lines(self.catalogue.supply, self.solution.placed, self.solution.goods)
 
     @cached_property
+    def purchase_orders(self) -> PurchaseOrders:
+        return purchase_orders(self.catalogue.supply, self.lines)
+
+    def orders_by_supplier(self, item: int) -> dict[str, Floats]:
+        """For each of the item's named suppliers, the quantities by period of placing."""
+        supply = self.catalogue.supply
+        found: dict[str, Floats] = {}
+        for offer in supply.offers(item):
+            if name := supplier_at(supply, supply.supplier[offer]).name:
+                found[name] = found.get(name, 0.0) + self.solution.placed[offer]
+        return found
+
+    @cached_property
     def figures(self) -> dict[str, Floats]:
-        """Each item's costs, how many orders it has, and two savings. NaN for an item that is not planned."""
+        """Each item's costs, how many orders it has, two savings and, if any demand continues, its last stock.
+
+        NaN for an item that is not planned. A linked item has no savings of its own.
+        """
         totals, costs = self.solution.totals.copy(), self.item_costs
         for item in self.solution.plans:
-            problem, weighed = self.catalogue.problem(item), np.zeros(batch.TOTALS)
-            orders, goods = np.zeros((2, problem.horizon))
-            batch.solve_item(problem.rows, problem.breaks, settings_of(problem), orders, goods, weighed)
-            totals[item, batch.LOT_FOR_LOT :] = weighed[batch.LOT_FOR_LOT :]
+            totals[item], unused = 0.0, np.zeros((2, len(self.catalogue.periods)))
+            batch.solve_other(self.catalogue.problem(item), unused[0], unused[1], totals[item])
         saving = totals[:, batch.LOT_FOR_LOT] - costs
         figures = {
             "total_cost": costs,
@@ -99,33 +156,57 @@ class Result:
             "saving_against_lot_for_lot": np.where(saving <= 1e-11 * costs, 0.0, saving),
             "saving_by_buying_extra": totals[:, batch.LEFTOVER_SAVING],
         }
+        if self.continues.any():
+            figures |= {"closing_stock": totals[:, batch.END_STOCK], "stock_credit": totals[:, batch.CREDIT]}
         return {name: np.where(self.is_planned, values, np.nan) for name, values in figures.items()}
 
     @cached_property
     def spend(self) -> dict[str, Floats]:
-        """What the orders placed in each period cost."""
-        lines, periods = self.lines, len(self.catalogue.periods)
+        """What the orders placed in each period cost. With suppliers, the freight too, and any budget (NaN: none)."""
+        lines, periods, budget = self.lines, len(self.catalogue.periods), self.catalogue.budget
         purchase = self.solution.goods.sum(axis=0)
         ordering = np.bincount(lines.placed, lines.order_cost, periods).astype(float)
         counts = np.bincount(lines.placed, minlength=periods)
-        return {"orders": counts, "purchase_cost": purchase, "ordering_cost": ordering, "spend": purchase + ordering}
+        spend = {"orders": counts, "purchase_cost": purchase, "ordering_cost": ordering, "spend": purchase + ordering}
+        if self.has_suppliers:
+            orders = self.purchase_orders
+            spend["freight_cost"] = np.bincount(orders.placed, orders.freight, periods).astype(float)
+            spend["spend"] += spend["freight_cost"]
+        if budget is not None and np.isfinite(budget).any():
+            spend["budget"] = np.where(np.isfinite(budget), budget, np.nan)
+        return spend
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Not warnings, but worth saying."""
+        moved = self.solution.totals[:, batch.ROUNDED]
+        rounded = [notes.rounding_note(moved.max(), int(np.count_nonzero(moved)))] if moved.any() else []
+        return [*self.remarks.notes, *rounded]
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The heading, the errors, the warnings of no single item, and those of the items that are planned."""
-        remarks, supply = self.remarks, self.catalogue.supply
+        remarks = self.remarks
         found = [Finding(NO_ITEM, "warning", remarks.heading)] if remarks.heading else []
         for item, faults in sorted(self.errors.items()):
             found += [Finding(item, "error", str(fault)) for fault in faults]
         found += [Finding(NO_ITEM, "warning", warning) for warning in remarks.general]
-        shortages = self.solution.totals[:, batch.SHORTAGE]
-        for item in sorted({*remarks.warnings, *np.flatnonzero(shortages).tolist()}):
+        doubtful = self.solution.totals[:, [batch.SHORTAGE, batch.GAP, batch.OUTLASTING]].any(axis=1)
+        for item in sorted({*remarks.warnings, *np.flatnonzero(doubtful).tolist()}):
             if self.is_planned[item]:
-                found += [Finding(item, "warning", warning) for warning in remarks.warnings.get(item, ())]
-            if shortages[item]:
-                lead_time = int(supply.terms["lead_time"].constant[supply.offers(item)].min())
-                found.append(Finding(item, "warning", shortage_warning(shortages[item], lead_time)))
+                warnings = [*remarks.warnings.get(item, ()), *self._plan_warnings(item)]
+                found += [Finding(item, "warning", warning) for warning in warnings]
         return found
+
+    def _plan_warnings(self, item: int) -> Iterator[str]:
+        catalogue, totals = self.catalogue, self.solution.totals[item].tolist()
+        if short := totals[batch.SHORTAGE]:
+            lead_time = catalogue.supply.terms["lead_time"].constant[catalogue.supply.offers(item)].min()
+            yield notes.shortage_warning(short, int(lead_time), len(catalogue.periods))
+        if gap := totals[batch.GAP]:
+            yield notes.unproven_warning(self.item_costs[item], self.item_costs[item] - gap)
+        if outlasting := totals[batch.OUTLASTING]:
+            yield notes.outlasting_warning(outlasting, int(catalogue.options["shelf_life"].constant[item]))
 
     @cached_property
     def statuses(self) -> list[str]:
@@ -148,14 +229,24 @@ class Result:
         """Raises `CellError` for an item that is not planned."""
         if not self.is_planned[index]:
             raise CellError(self.errors[index])
+        if index in self.solution.linked:
+            return self.solution.linked[index].plan
         return self.solution.plans.get(index) or price_orders(self.catalogue.problem(index), self.orders[index])
 
+    def offers(self, item: int) -> list[Problem]:
+        return [self.catalogue.problem(item, offer) for offer in self.catalogue.supply.offers(item)]
+
     def item(self, index: int, sheet: ItemSheet | None = None) -> ItemResult:
-        """One item looked at closely. Raises `CellError` if it is not planned."""
+        """One item looked at closely. Raises `CellError` if it is not planned.
+
+        With several offers, its `problem` holds only the demand, the stock rules and the holding cost.
+        """
         plan, remarks, sheet = self.plan(index), self.remarks, sheet or ItemSheet()
-        warnings = [*remarks.general, *remarks.warnings.get(index, ())]
-        name, problem = self.catalogue.codes[index], self.catalogue.problem(index)
-        found = item_result(name, problem, plan, sheet.current_orders, warnings)
+        warnings, own = [*remarks.general, *remarks.warnings.get(index, ())], sheet.current_orders
+        if own is not None and index in self.solution.linked:
+            warnings, own = [*warnings, _NOT_COMPARED], None
+        problem, gap = stock_problem(self.offers(index)), float(self.solution.totals[index, batch.GAP])
+        found = item_result(self.catalogue.codes[index], problem, plan, own, warnings, gap)
         heading = [remarks.heading] if remarks.heading else []
         return replace(
             found, warnings=heading + found.warnings, notes=[*remarks.notes, *found.notes], inputs=sheet.inputs
@@ -163,9 +254,18 @@ class Result:
 
 
 def plan_catalogue(catalogue: Catalogue, remarks: Remarks, progress: batch.Progress | None = None) -> Result:
-    """Plans every item that has an offer. One that has no plan gets an error, and never stops the rest."""
-    solution = solve_catalogue(catalogue, progress)
+    """Plans every item that has an offer. One that has no plan gets an error, and never stops the rest.
+
+    Raises `InfeasibleError` for a budget that cannot be kept and `LimitError` for too large a group, with a `fault`.
+    """
+    try:
+        solution = solve_catalogue(catalogue, progress)
+    except DLSError as error:
+        fault = remarks.locate(NO_ITEM, error)
+        located = type(error)(str(fault), argument=error.argument, period=error.period)
+        vars(located).update(fault=fault, faults=(fault,))
+        raise located from None
     errors = {item: list(faults) for item, faults in remarks.errors.items() if faults}
-    for item, error in solution.errors.items():
-        errors.setdefault(item, []).append(remarks.locate(item, error))
+    for item, refusal in solution.errors.items():
+        errors.setdefault(item, []).append(remarks.locate(item, refusal))
     return Result(catalogue, remarks, solution, errors)

@@ -16,6 +16,7 @@ class CataloguePlan:
         self._result, self._codes = result, result.catalogue.codes
         self._periods = pd.Index(result.catalogue.periods.labels, name="period", dtype=object, tupleize_cols=False)
         self.total_cost: float = result.total_cost
+        self.freight_cost: float = result.freight_cost
         self.lower_bound: float = result.lower_bound
 
     def __repr__(self) -> str:
@@ -40,7 +41,9 @@ class CataloguePlan:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row for each item: its costs, how many orders it has, two savings, and its status."""
-        return pd.DataFrame(self._result.figures, self._index).assign(status=self._result.statuses)
+        frame = pd.DataFrame(self._result.figures, self._index)
+        frame.insert(list(frame).index("saving_by_buying_extra") + 1, "status", self._result.statuses)
+        return frame
 
     @cached_property
     def orders(self) -> pd.DataFrame:
@@ -50,7 +53,7 @@ class CataloguePlan:
 
     @cached_property
     def purchase_orders(self) -> pd.DataFrame:
-        """A row for each order, the next ones first."""
+        """A row for each order, the next ones first. docs/results.md describes the columns."""
         table = order_table(self._result)
         for name in ("order_period", "arrival_period"):
             table[name] = pd.Index(table[name], dtype=object, tupleize_cols=False)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from functools import lru_cache
 
 from dls import wording
@@ -16,7 +17,7 @@ def _text(value: object) -> str:
 
 
 def _number(value: float) -> str:
-    return f"{value:.8f}".rstrip("0").rstrip(".")
+    return "" if math.isnan(value) else f"{value:.8f}".rstrip("0").rstrip(".")
 
 
 def orders_csv(result: Result) -> bytes:

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from dls import wording
+from dls.explain.purchase_orders import Together
+from dls.item_result import ItemResult
 from dls.model.errors import FAULTS_SHOWN, DLSError
 from dls.outcome import Outcome
+from dls.outputs import catalogue_sentences as say
 from dls.outputs.item_text import item_lines
-from dls.outputs.sheets.catalogue import totals_sentence
 from dls.result import NO_ITEM, Result
 
+_TOTALS = ("total_cost", "freight_cost", "lower_bound", "stock_credit")
 _ITEMS_SHOWN = 20
 # Of the warnings that concern no single item, how many each item's entry repeats.
 _GENERAL_REPEATED = 10
@@ -23,34 +26,51 @@ def _sizes(orders: Sequence[float]) -> list[float]:
     return [int(size) if size.is_integer() else size for size in orders]
 
 
-def _planned(code: str, cost: float, orders: Sequence[float], warnings: list[str]) -> dict[str, Any]:
-    return {"item": code, "total_cost": cost, "orders": _sizes(orders), "warnings": warnings, "error": None}
+def _planned(result: Result, item: int, warnings: list[str]) -> dict[str, Any]:
+    return {
+        "item": result.catalogue.codes[item],
+        "total_cost": float(result.item_costs[item]),
+        "orders": _sizes(result.orders[item].tolist()),
+        "warnings": warnings,
+        "error": None,
+        "lower_bound": result.item_bound(item),
+        "orders_by_supplier": {name: _sizes(own.tolist()) for name, own in result.orders_by_supplier(item).items()},
+    }
 
 
 def _left_out(code: str, error: str) -> dict[str, Any]:
-    return {"item": code, "total_cost": None, "orders": None, "warnings": [], "error": error}
+    return {
+        "item": code,
+        "total_cost": None,
+        "orders": None,
+        "warnings": [],
+        "error": error,
+        "lower_bound": None,
+        "orders_by_supplier": None,
+    }
 
 
 def as_json(outcome: Outcome) -> str:
     result = outcome.result
     found: dict[int, list[str]] = defaultdict(list)
     if outcome.is_single and outcome.item:
-        found[0] = outcome.item.warnings
+        found[0], notes = outcome.item.warnings, outcome.item.notes
     else:
+        notes = list(filter(None, (*result.notes, say.continuing(result), say.leftover(result))))
         for item, _, message in result.findings:
             found[item].append(message)
-    general, costs = found[NO_ITEM][:_GENERAL_REPEATED], result.item_costs.tolist()
+    general = found[NO_ITEM][:_GENERAL_REPEATED]
     entries = [
-        _planned(code, costs[item], result.orders[item].tolist(), general + found[item])
+        _planned(result, item, general + found[item])
         if result.is_planned[item]
         else _left_out(code, "\n".join(found[item]))
         for item, code in enumerate(result.catalogue.codes)
     ]
-    return json.dumps({"total_cost": result.total_cost, "items": entries})
+    return json.dumps({**{name: getattr(result, name) for name in _TOTALS}, "notes": notes, "items": entries})
 
 
 def failure_json(name: str, error: DLSError) -> str:
-    return json.dumps({"total_cost": None, "items": [_left_out(name, str(error))]})
+    return json.dumps({**dict.fromkeys(_TOTALS), "notes": [], "items": [_left_out(name, str(error))]})
 
 
 def messages(outcome: Outcome) -> list[str]:
@@ -58,7 +78,7 @@ def messages(outcome: Outcome) -> list[str]:
     if outcome.is_single and outcome.item:
         return [*outcome.item.notes, *(f"Warning: {warning}" for warning in outcome.item.warnings)]
     result = outcome.result
-    lines = list(result.remarks.notes)
+    lines = list(result.notes)
     for item, kind, message in result.findings[:FAULTS_SHOWN]:
         code = "" if item == NO_ITEM else f" ({result.catalogue.codes[item]})"
         lines.append(f"{'Left out' if kind == 'error' else 'Warning'}{code}: {message}")
@@ -67,15 +87,25 @@ def messages(outcome: Outcome) -> list[str]:
     return lines
 
 
-def _totals(result: Result) -> list[str]:
-    saving = wording.money(np.nansum(result.figures["saving_against_lot_for_lot"]))
-    lines = [
-        totals_sentence(result),
-        f"Total cost {wording.money(result.total_cost)}, {saving} less than lot-for-lot.",
+def _totals(result: Result, together: Together) -> list[str | None]:
+    total = f"Total cost {wording.money(result.total_cost)}"
+    if result.freight_cost:
+        total += f", of which freight {wording.money(result.freight_cost)}"
+    if not np.isnan(savings := result.figures["saving_against_lot_for_lot"][result.is_planned]).any():
+        total += f", {wording.money(savings.sum())} less than lot-for-lot"
+        total += " after the credit for stock" if result.stock_credit else ""
+    extra = np.nansum(result.figures["saving_by_buying_extra"])
+    return [
+        say.shortage(result),
+        say.totals(result),
+        f"{total}.",
+        say.bound(result),
+        say.together(together.saving, result),
+        say.budget(result),
+        f"Buying extra would save {wording.amount(extra)} more. To do that, allow leftover." if extra else None,
+        say.continuing(result),
+        say.leftover(result),
     ]
-    if extra := np.nansum(result.figures["saving_by_buying_extra"]):
-        lines.append(f"Buying extra would save {wording.amount(extra)} more. To do that, allow leftover.")
-    return lines
 
 
 def _first_items(result: Result) -> list[str]:
@@ -88,13 +118,36 @@ def _first_items(result: Result) -> list[str]:
     return lines
 
 
+def _linked_item(item: ItemResult, index: int, together: Together) -> list[str | None]:
+    result, plan = together.result, item.plan
+    lines, freight = result.lines, result.freight_cost if result.planned_count == 1 else 0.0
+    costs = {"ordering": plan.ordering_cost, "purchase": plan.purchase_cost, "holding": plan.holding_cost}
+    parts = " + ".join(f"{name} {wording.money(cost)}" for name, cost in costs.items())
+    parts += f" + freight {wording.money(freight)}" if freight else ""
+    orders = [
+        f"  Order {wording.quantity(lines.quantity[n])}{say.source(result.catalogue, index, lines.offer[n])}"
+        f" in {wording.period(lines.placed[n], plan.periods)}"
+        for n in np.flatnonzero(lines.item == index)
+    ]
+    return [
+        say.item_shortage(plan),
+        f"{item.name}: Total cost {wording.money(plan.total_cost + freight)} = {parts}",
+        *(orders or ["  Nothing is ordered."]),
+        *say.reasons(index, together),
+        say.verdict(result),
+        *say.about_item(result, index),
+    ]
+
+
 def as_text(outcome: Outcome, *, is_written: bool) -> str:
     result = outcome.result
-    lines = [result.remarks.heading] if result.remarks.heading else []
+    lines = [result.remarks.heading]
     if not outcome.is_single:
-        lines += _totals(result)
-    if outcome.item:
+        lines += _totals(result, outcome.together)
+    if outcome.item is None or outcome.focus is None:
+        lines += [] if is_written else _first_items(result)
+    elif outcome.is_linked:
+        lines += _linked_item(outcome.item, outcome.focus, outcome.together)
+    else:
         lines += item_lines(outcome.item, outcome.explanation)
-    elif not is_written:
-        lines += _first_items(result)
-    return "\n".join(lines)
+    return "\n".join(filter(None, lines))

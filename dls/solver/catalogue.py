@@ -11,9 +11,10 @@ from dls.model.plan import Plan
 from dls.model.problem import ROW_NAMES, Floats
 from dls.model.supply import TERMS, Ints
 from dls.solver import batch
-from dls.solver.any_method import plan_problem
+from dls.solver.any_method import Bounded, plan_problem
 from dls.solver.batch import TOTALS, Progress
 from dls.solver.kernel import BAD_INPUT, SOLVED
+from dls.solver.sourcing import Sourced, sourced, stock_problem
 from dls.solver.units import SETTING_NAMES
 
 Flags = NDArray[np.bool_]
@@ -32,26 +33,68 @@ class Solution:
     errors: dict[int, DLSError] = field(default_factory=dict)
     # The items that were solved as `dls.solve` does it, which leaves the savings in `totals` open.
     plans: dict[int, Plan] = field(default_factory=dict)
+    # The items that were planned for whole purchase orders, and the most by which they may miss the cheapest.
+    linked: dict[int, Sourced] = field(default_factory=dict)
+    linked_gap: float = 0.0
+
+
+def has_terms(catalogue: Catalogue) -> Flags:
+    """By offer, whether what is ordered under it can change what another order may be, or costs."""
+    supply = catalogue.supply
+    has_budget = catalogue.budget is not None and bool(np.isfinite(catalogue.budget).any())
+    return np.array([*(supplier.has_terms for supplier in supply.suppliers), False])[supply.supplier] | has_budget
 
 
 def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None) -> Solution:
+    """Raises only for what concerns no single item: a budget that cannot be kept, or a group past the limit."""
     supply, count = catalogue.supply, len(catalogue.codes)
     shape = len(supply.supplier), len(catalogue.periods)
     solution = Solution(np.zeros(count, bool), np.zeros(shape), np.zeros(shape), np.zeros((count, TOTALS)))
-    if count == 1:
-        if supply.offers(0):
-            _solve_alone(catalogue, 0, solution)
+    if count == 1 and shape[0] == 1 and not supply.suppliers and catalogue.budget is None:
+        _solve_alone(catalogue, 0, solution)
         return solution
 
-    is_alone = np.diff(supply.first_offer) == 1
-    varies = _varies(catalogue)
-    statuses = _solve_plain(catalogue, np.flatnonzero(is_alone & ~varies), solution, progress)
+    offers = np.diff(supply.first_offer)
+    is_alone = offers == 1
+    is_alone[is_alone] = ~has_terms(catalogue)[supply.first_offer[:-1][is_alone]]
+    if linked := np.flatnonzero((offers > 0) & ~is_alone).tolist():
+        _solve_linked(catalogue, linked, solution, progress)
+    if count == 1:
+        if is_alone[0]:
+            _solve_alone(catalogue, 0, solution)
+        return solution
+    statuses = _solve_plain(catalogue, np.flatnonzero(is_alone & ~_varies(catalogue)), solution, progress)
     others = np.flatnonzero(is_alone & ~solution.is_planned).tolist()
     for done, item in enumerate(others, 1):
         _solve_other(catalogue, item, statuses.get(item, BAD_INPUT), solution)
         if progress:
             progress(done, len(others))
     return solution
+
+
+def _solve_linked(catalogue: Catalogue, items: list[int], solution: Solution, progress: Progress | None) -> None:
+    from dls.solver.joint import plan_jointly  # which most plans never need
+
+    supply = catalogue.supply
+    given = [[(int(supply.supplier[o]), catalogue.problem(item, o)) for o in supply.offers(item)] for item in items]
+    found = plan_jointly(given, supply.suppliers, catalogue.budget, effort=catalogue.effort, progress=progress)
+    solution.linked_gap = found.gap
+    for place, item in enumerate(items):
+        plan, goods = found.priced.plans[place], found.priced.goods[place]
+        if plan is None or goods is None:
+            solution.errors[item] = found.errors[place]
+            continue
+        offers = [problem for _, problem in given[place]]
+        own = solution.linked[item] = sourced(offers, found.orders[place], plan, goods)
+        solution.placed[supply.offers(item)], solution.goods[supply.offers(item)] = own.placed, own.goods
+        totals, unused = solution.totals[item], np.empty(len(plan.orders))
+        batch.fill_row(stock_problem(offers), Bounded(plan, plan.total_cost), unused, unused, totals)
+        totals[[batch.ORDER_COUNT, batch.LOT_FOR_LOT, batch.LEFTOVER_SAVING]] = (
+            np.count_nonzero(own.placed),
+            np.nan,
+            np.nan,
+        )
+        solution.is_planned[item] = True
 
 
 def _varies(catalogue: Catalogue) -> Flags:
