@@ -1,9 +1,9 @@
 import site
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.isolation import without_real_excel
 from tests.support.windows_excel import pywin32
 from tests.support.workbooks import runner
 
@@ -22,9 +22,7 @@ def cli(capsys):
 @pytest.fixture(scope="session")
 def windows():
     """xlwings as it is on Windows. Gives the mock of the message box."""
-    if sys.platform in ("win32", "darwin"):
-        pytest.skip("here xlwings would find the real Excel")
-    with pywin32() as message_box:
+    with without_real_excel(), pywin32() as message_box:
         yield message_box
 
 
@@ -39,5 +37,6 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("APPDATA", str(folder / "AppData" / "Roaming"))
     # xlwings loads Matplotlib where there is one, and that would keep its settings in the home folder.
     monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "matplotlib"))
+    monkeypatch.setattr("dls_addin.windows.known_folder", lambda which: None)
     monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
     return folder

@@ -16,8 +16,14 @@ from pathlib import Path
 
 import pyopenvba
 
+from dls.model import limits
+from dls.model.errors import FileError
+from dls.workbook.cells import STRAY_GAP
+from dls_addin import windows
+from dls_addin.places import WINDOWS, places_for
 from dls_addin.signatures import signatures
 from dls_udfs.arguments import HELP
+from dls_udfs.safe_xlwings import xw
 
 _RIBBON_PART = "customUI/customUI.xml"
 
@@ -50,22 +56,38 @@ def dll_folder() -> Path:
     return next((folder for folder in folders if (folder / name).exists()), Path(sys.prefix))
 
 
+def launcher(interpreter: str, system: str) -> str:
+    """The interpreter's path as Excel can start it.
+
+    xlwings' DLL takes only the letters of the ANSI code page, and expands $(name). WScript.Shell expands %name%.
+    """
+    if system != WINDOWS:
+        return interpreter
+    for path in (interpreter, windows.short_path(interpreter)):
+        if windows.is_ansi(path) and not re.search(r"\$\(|%.*%", path):
+            return path
+    raise FileError(
+        f"Excel cannot start {interpreter}, because of a character in that path. Make a virtual environment in a"
+        " folder with a plain name, such as C:\\dls, install DLS in it, and run dls-addin install from there."
+    )
+
+
 def _functions_module() -> str:
     lines = ['Attribute VB_Name = "DlsFunctions"', "Option Explicit"]
     for each in signatures():
-        arguments = f"Array({', '.join(each.arguments)}), ThisWorkbook, Application.Caller"
+        arguments = f"Array({', '.join(each.arguments)}), {each.header_above_at}"
         lines += [
             "",
             f"Public Function {each.name}({each.declaration})",
             f"Attribute {each.name}.VB_Description = {literal(each.description)}",
             "    On Error GoTo Failed",
-            f'    {each.name} = ThisWorkbook.Server().CallUDF("dls_udfs", "{each.name}", {arguments})',
+            f'    {each.name} = ThisWorkbook.CallPython("{each.name}", {arguments})',
             "    Exit Function",
             "Failed:",
             f"    {each.name} = {'Err.Description' if each.gives_text else 'CVErr(xlErrValue)'}",
             "End Function",
         ]
-    lines += ["", "Public Sub DlsDescribeFunctions()", "    On Error Resume Next"]
+    lines += ["", "Public Sub DlsDescribeFunctions()", "    On Error Resume Next", "    ThisWorkbook.BeginDescribing"]
     for each in signatures():
         helps = ", _\n        ".join(literal(HELP[name]) for name in each.arguments)
         lines += [
@@ -73,37 +95,48 @@ def _functions_module() -> str:
             f"        Description:={literal(each.description)}, ArgumentDescriptions:=Array( _",
             f"        {helps})",
         ]
-    return "\n".join([*lines, "    ThisWorkbook.Saved = True", "End Sub", ""])
+    return "\n".join([*lines, "    ThisWorkbook.EndDescribing", "End Sub", ""])
 
 
-def modules(interpreter: str) -> dict[str, str]:
+def modules(interpreter: str, log: Path) -> dict[str, str]:
     """All of the add-in's VBA, by module."""
     values = {
         "XLWINGS": metadata.version("xlwings"),
         "INTERPRETER": literal(interpreter),
         "DLL_FOLDER": literal(str(dll_folder())),
+        "LOG": literal(str(log)),
+        "STRAY_GAP": str(STRAY_GAP),
+        "MOST_CELLS": str(limits.CELLS),
     }
-    bridge = re.sub("@([A-Z_]+)@", lambda match: values[match[1]], source("vba/ThisWorkbook.cls"))
+    parts = "\n".join(source(f"vba/{part}.cls") for part in ("ThisWorkbook", "buttons", "formulas", "ranges"))
+    bridge = re.sub("@([A-Z_]+)@", lambda match: values[match[1]], parts)
     texts = {"ThisWorkbook": bridge, "DlsRibbon": source("vba/DlsRibbon.bas"), "DlsFunctions": _functions_module()}
     return {name: text.replace("\n", "\r\n") for name, text in texts.items()}
 
 
-def applescript(interpreter: str) -> str:
-    """The script that starts Python on a Mac, in ASCII whatever the path holds."""
-    word = shlex.quote(interpreter)
-    if not interpreter.isascii():
-        word = "\"$(printf '" + "".join(f"\\{byte:03o}" for byte in interpreter.encode()) + "')\""
-    return source("vba/dls.applescript").replace("@PYTHON@", word.replace("\\", "\\\\").replace('"', '\\"'))
+def _shell_word(path: str) -> str:
+    """A path for a shell command inside an AppleScript string, in ASCII whatever it holds."""
+    word = shlex.quote(path)
+    if not path.isascii():
+        word = "\"$(printf '" + "".join(f"\\{byte:03o}" for byte in path.encode()) + "')\""
+    return word.replace("\\", "\\\\").replace('"', '\\"')
 
 
-def addin_bytes(interpreter: str) -> bytes:
-    shell = resources.files("xlwings").joinpath("quickstart_addin_ribbon.xlam")
+def applescript(interpreter: str, log: Path) -> str:
+    """The script that starts Python on a Mac."""
+    words = {"PYTHON": _shell_word(interpreter), "LOG": _shell_word(str(log))}
+    return re.sub("@([A-Z]+)@", lambda match: words[match[1]], source("vba/dls.applescript"))
+
+
+def addin_bytes(interpreter: str, log: Path | None = None) -> bytes:
+    log = log or places_for(sys.platform).log
+    shell = resources.files(xw).joinpath("quickstart_addin_ribbon.xlam")
     output = io.BytesIO()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "dls.xlam")
         path.write_bytes(shell.read_bytes())
         with pyopenvba.ExcelFile(path) as addin:
-            project, ours = addin.vba_project(), modules(interpreter)
+            project, ours = addin.vba_project(), modules(interpreter, log)
             for name in ("xlwings", "Dictionary", "RibbonMyAddin"):
                 project.delete_module(name)
             addin.set_module("ThisWorkbook", ours.pop("ThisWorkbook"))

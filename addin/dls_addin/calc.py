@@ -3,6 +3,7 @@
 An extension would be tidier, but formulas in an .xlsx file do not find its functions.
 """
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -11,6 +12,7 @@ from xml.sax.saxutils import escape
 from dls.files import replacing
 from dls.model.errors import FileError
 from dls_addin.build import source
+from dls_addin.places import Places
 from dls_addin.signatures import signatures
 
 _ENTRY = ' <library:element library:name="DLS"/>\n'
@@ -25,12 +27,13 @@ def _basic() -> str:
     for each in signatures():
         lines += [
             f"Function {each.name}({each.declaration})",
-            f"    Dim sent({len(each.arguments)})",
+            f"    Dim sent({len(each.arguments) + 1})",
             "    On Error GoTo Failed",
             f'    sent(0) = "{each.name}"',
+            f"    sent(1) = {each.header_above_at}",
             *(
                 f"    If Not IsMissing({name}) Then DlsPut sent, {n}, {name}, {name in each.optional}"
-                for n, name in enumerate(each.arguments, 1)
+                for n, name in enumerate(each.arguments, 2)
             ),
             f"    {each.name} = DlsCall(sent, {each.gives_text})",
             "    Exit Function",
@@ -45,11 +48,12 @@ def _basic() -> str:
     )
 
 
-def files(profile: Path, interpreter: str) -> dict[Path, bytes]:
-    bridge = source("libreoffice/bridge.py").replace('"@INTERPRETER@"', ascii(interpreter))
+def files(places: Places, interpreter: str) -> dict[Path, bytes]:
+    values = {"INTERPRETER": interpreter, "LOG": str(places.log)}
+    bridge = re.sub('"@([A-Z]+)@"', lambda match: ascii(values[match[1]]), source("libreoffice/bridge.py"))
     return {
-        profile / "basic/Standard/DLS.xba": _basic().encode(),
-        profile / "Scripts/python/dls_bridge.py": bridge.encode(),
+        places.libreoffice / "basic/Standard/DLS.xba": _basic().encode(),
+        places.libreoffice / "Scripts/python/dls_bridge.py": bridge.encode(),
     }
 
 

@@ -1,6 +1,8 @@
 """The `dls-addin` command."""
 
 import argparse
+import os
+import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,45 +10,52 @@ from pathlib import Path
 from dls.cli.arguments import tolerate_any_console
 from dls.files import replacing
 from dls.model.errors import DLSError, FileError
+from dls_addin import log, windows
 from dls_addin.doctor import checks
-from dls_addin.places import Places, places_for
+from dls_addin.places import WINDOWS, Places, places_for
 from dls_addin.record import Record
+
+_WARM_UP = """
+import dls, pandas
+from dls.explain.explanation import explain
+from dls.model.problem import make_problem
+
+explain(make_problem([5, 5], 1, 1, 1), dls.solve([5, 5], 1, 1, 1))
+dls.solve_items(pandas.DataFrame({"item": ["A"], 1: [5], 2: [5]}), order_cost=1, holding_cost=1)
+"""
 
 
 def _compile_kernel() -> None:
-    """Once, here, so that the first formula or click does not wait for it."""
-    import pandas as pd
-
-    import dls
-    from dls.explain.explanation import explain
-    from dls.model.problem import make_problem
-
+    """Once, here, so that a sheet full of formulas does not hold Excel up for it. If it fails, doctor says why."""
     print("Compiling the solver, which takes up to a minute the first time...", flush=True)
-    explain(make_problem([5, 5], 1, 1, 1), dls.solve([5, 5], 1, 1, 1))
-    dls.solve_items(pd.DataFrame({"item": ["A"], 1: [5], 2: [5]}), order_cost=1, holding_cost=1)
+    environment = {"DLS_COMPILE": "always"} | dict(os.environ)
+    subprocess.run([sys.executable, "-P", "-c", _WARM_UP], env=environment, capture_output=True, check=False)
 
 
-def _build(path: Path) -> None:
-    from dls_addin.build import addin_bytes
+def _build(path: Path, places: Places, system: str) -> None:
+    from dls_addin.build import addin_bytes, launcher
 
     if path.suffix.lower() != ".xlam":
         raise FileError(f"{path} must end in .xlam.")
+    data = addin_bytes(launcher(sys.executable, system), places.log)
     with replacing(path) as file:
-        file.write(addin_bytes(sys.executable))
+        file.write(data)
     print(f"Wrote {path}, which runs {sys.executable}.")
 
 
-def _install(places: Places, for_libreoffice: bool) -> None:
+def _install(places: Places, system: str, for_libreoffice: bool) -> None:
     from dls_addin import build, calc
 
+    if system == WINDOWS and windows.is_store_python():
+        raise FileError(windows.STORE_CURE)
     record = Record(places.record)
     if for_libreoffice:
         calc.prepare(places.libreoffice)
-        files = calc.files(places.libreoffice, sys.executable)
+        files = calc.files(places, sys.executable)
     elif places.addin:
-        files = {places.addin: build.addin_bytes(sys.executable)}
+        files = {places.addin: build.addin_bytes(build.launcher(sys.executable, system), places.log)}
         if places.applescript:
-            files[places.applescript] = build.applescript(sys.executable).encode()
+            files[places.applescript] = build.applescript(sys.executable, places.log).encode()
     else:
         raise FileError("Excel runs on Windows and macOS only. For the formulas here, use install --libreoffice.")
     record.interpreters["libreoffice" if for_libreoffice else "excel"] = sys.executable
@@ -64,6 +73,7 @@ def _uninstall(places: Places) -> None:
         from dls_addin import calc
 
         calc.set_listed(places.libreoffice, False)
+    places.log.unlink(missing_ok=True)
     print("\n".join(f"Removed {path}" for path in record.remove_all()) or "Nothing was installed.")
 
 
@@ -72,6 +82,8 @@ def _doctor(places: Places, system: str) -> bool:
     for check in checks(places, system):
         print(f"ok    {check.what}" if check.is_sound else f"FAIL  {check.what}\n      {check.cure}", flush=True)
         is_sound &= check.is_sound
+    if failure := log.last_entry(places.log):
+        print(f"The log {places.log} ends with:\n      {failure}")
     return is_sound
 
 
@@ -90,9 +102,9 @@ def main(argv: Sequence[str] | None = None, system: str = sys.platform) -> int:
         if arguments.command == "doctor":
             return 0 if _doctor(places, system) else 1
         if arguments.command == "build":
-            _build(arguments.output)
+            _build(arguments.output, places, system)
         elif arguments.command == "install":
-            _install(places, arguments.libreoffice)
+            _install(places, system, arguments.libreoffice)
         else:
             _uninstall(places)
     except DLSError as error:

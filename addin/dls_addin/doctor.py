@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from dls.model.errors import FileError
+from dls_addin import windows
 from dls_addin.places import WINDOWS, Places
 from dls_addin.record import Record
 
@@ -38,7 +40,8 @@ def _python(interpreter: str, install: str) -> Iterator[Check]:
         f"Interpreter {interpreter}", exists, f"It has moved or been deleted. Run {install} from the right Python."
     )
     if exists:
-        imported, error = _run(interpreter, "import dls_addin.macro, dls_udfs, pandas")
+        modules = "dls_addin.macro, dls_udfs, pandas" + ", dls_addin.server" * (sys.platform == WINDOWS)
+        imported, error = _run(interpreter, f"import {modules}")
         yield Check("Imports", imported, f"{error}. {_REINSTALL}")
         if imported:
             _, cost = _run(interpreter, _TEST_SOLVE)
@@ -60,9 +63,15 @@ def _excel(places: Places, interpreter: str, system: str) -> Iterator[Check]:
         installed = {}
     yield Check(f"Add-in file {places.addin}", "DlsRibbon" in installed, f"It is missing or damaged. {again}")
     version = metadata.version("xlwings")
+    try:
+        launcher = build.launcher(interpreter, system)
+    except FileError as error:
+        yield Check("A path that Excel can start", False, str(error))
+        return
     if "DlsRibbon" in installed:
         yield Check(f"Built for xlwings {version}", f"-{version}.dll" in installed["ThisWorkbook"], again)
-        is_current = all(installed.get(name, "").endswith(text) for name, text in build.modules(interpreter).items())
+        wanted = build.modules(launcher, places.log)
+        is_current = all(installed.get(name, "").endswith(text) for name, text in wanted.items())
         yield Check("Built by this DLS", is_current, again)
     if system == WINDOWS:
         dlls = [build.dll_folder() / f"xlwings{bits}-{version}.dll" for bits in (32, 64)]
@@ -71,23 +80,32 @@ def _excel(places: Places, interpreter: str, system: str) -> Iterator[Check]:
             all(map(Path.exists, dlls)),
             "Run pip install --force-reinstall xlwings, then dls-addin install.",
         )
+        blocking = windows.blocking_defender_rules()
+        for rule, title in windows.DEFENDER_RULES.items():
+            yield Check(
+                f'Not stopped by Defender\'s rule "{title}"',
+                rule not in blocking,
+                f"Ask your IT department to exclude {places.addin} and {interpreter} from the rule {rule}."
+                " This check cannot see exclusions. Until then, dls plan works without Excel.",
+            )
     if places.applescript:
-        yield Check(
-            f"Script {places.applescript}", _holds(places.applescript, build.applescript(interpreter).encode()), again
-        )
+        script = build.applescript(interpreter, places.log).encode()
+        yield Check(f"Script {places.applescript}", _holds(places.applescript, script), again)
 
 
 def _libreoffice(places: Places, interpreter: str) -> Iterator[Check]:
     from dls_addin import calc
 
     again = "Close LibreOffice and run dls-addin install --libreoffice."
-    for path, data in calc.files(places.libreoffice, interpreter).items():
+    for path, data in calc.files(places, interpreter).items():
         # LibreOffice rewrites a Basic module when it saves the user's macros.
         yield Check(f"File {path}", _holds(path, data) or (path.suffix == ".xba" and path.is_file()), again)
     yield Check("Listed among LibreOffice's macros", calc.is_listed(places.libreoffice), again)
 
 
 def checks(places: Places, system: str) -> Iterator[Check]:
+    if system == WINDOWS:
+        yield Check("Python is not the Microsoft Store's", not windows.is_store_python(), windows.STORE_CURE)
     installed = Record(places.record).interpreters
     if not installed:
         yield Check("Installed", False, "Run dls-addin install, or dls-addin install --libreoffice.")

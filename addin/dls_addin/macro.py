@@ -1,26 +1,25 @@
-"""What the ribbon's buttons do. The VBA runs `python -m dls_addin.macro NAME [HWND]`."""
+"""What the ribbon's buttons do."""
 
-import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from itertools import count
-from pathlib import Path
 from typing import Any
 
-import xlwings as xw
-
 from dls.files import replacing
-from dls.model.errors import CellError, DLSError
+from dls.model.errors import DLSError
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
 from dls.planning import Request, plan_book
+from dls.solver.jit import job
 from dls.workbook.cells import Area
 from dls.workbook.layout import Report
 from dls.xlsx.writer import workbook_bytes
-from dls_addin import native
+from dls_addin import log, native, places, windows
 from dls_addin.live_writer import LiveWriter
-from dls_udfs.live_book import LiveBook
+from dls_udfs.live_book import LiveBook, is_mac
+from dls_udfs.safe_xlwings import xw
 
 _LINES_SHOWN = 12
 
@@ -68,47 +67,63 @@ def _selection(book: Any) -> Area:
     return Area(book.sheets.active.name, 1, 1)
 
 
+def _write(app: Any, live: LiveBook, report: Report) -> list[str]:
+    """Returns what the user should be told of the writing."""
+    writer = LiveWriter(live)
+    with _quiet(app):
+        writer.write(report, lambda step: setattr(app, "status_bar", f"DLS: {step}..."))
+        if report.shown:
+            live.book.sheets[report.shown].activate()
+    app.calculate()
+    refused = f"The plan is written, but Excel refused some of its looks: {', '.join(writer.refused)}."
+    return [*report.warnings, *[refused] * bool(writer.refused)]
+
+
+def _show_fault(app: Any, live: LiveBook, error: DLSError) -> str:
+    """Goes to the bad cell or, for a doubt, to the sheet that says how the cells were read. Returns the message."""
+    if report := getattr(error, "report", None):
+        sheet = report.shown or report.sheets[0].name
+        with suppress(DLSError):  # a protected workbook takes no sheet, and the message stands without it
+            _write(app, live, replace(report, shown=sheet))
+            return f"No plan was made. The sheet {sheet} shows how your cells were read.\n\n{error}"
+    if cell := next((fault.cell for fault in getattr(error, "faults", ()) if fault.cell), None):
+        with suppress(Exception):  # a hidden sheet cannot be shown, and the message names the cell anyway
+            live.book.sheets[cell.sheet].activate()
+            live.range(cell).select()
+    return f"Nothing was changed.\n\n{error}"
+
+
+def _plan(app: Any) -> tuple[str, str]:
+    """The message for the user, if any, and its kind."""
+    live = LiveBook(app.books.active)
+    try:
+        outcome = plan_book(live, Request(selection=_selection(live.book), progress=_progress(app)))
+        report = outcome.report()
+    except _Stopped:
+        return "Stopped. Nothing was changed.", "info"
+    except DLSError as error:
+        return _show_fault(app, live, error), "critical"
+    return "\n\n".join([*outcome.notes(), *_write(app, live, report)]), "info"
+
+
 def plan_orders(app: Any) -> None:
     if not len(app.books):
         _tell(app, "No workbook is open. Click New workbook to start.", "info")
         return
-    live = LiveBook(app.books.active)
     try:
         app.status_bar = "DLS: planning..."
-        outcome = plan_book(live, Request(selection=_selection(live.book), progress=_progress(app)))
-        report, writer = outcome.report(), LiveWriter(live)
-        with _quiet(app):
-            writer.write(report, lambda step: setattr(app, "status_bar", f"DLS: {step}..."))
-            if report.shown:
-                live.book.sheets[report.shown].activate()
-        app.calculate()
-    except _Stopped:
-        _tell(app, "Stopped. Nothing was changed.", "info")
-        return
-    except DLSError as error:
-        cell = (
-            next((fault.cell for fault in error.faults if fault.cell), None) if isinstance(error, CellError) else None
-        )
-        if cell:
-            with suppress(Exception):  # a hidden sheet cannot be shown, and the message names the cell anyway
-                live.book.sheets[cell.sheet].activate()
-                live.range(cell).select()
-        _tell(app, f"Nothing was changed.\n\n{error}")
-        return
+        with job(lambda text: setattr(app, "status_bar", f"DLS: {text}")):
+            message, mode = _plan(app)
     finally:
-        app.status_bar = False
-
-    notes = outcome.notes() + report.warnings
-    if writer.refused:
-        notes.append(f"The plan is written, but Excel refused some of its looks: {', '.join(writer.refused)}.")
-    if notes:
-        _tell(app, "\n\n".join(notes), "info")
+        with suppress(Exception):  # if Excel is failing, the first error is the one to tell
+            app.status_bar = False
+    if message:
+        _tell(app, message, mode)
 
 
 def _open_new(app: Any, title: str, report: Report) -> None:
     """In Documents, where a buyer who just presses Save will find it again."""
-    folder = Path.home() / "Documents"
-    folder = folder if folder.is_dir() else Path.home()
+    folder = places.documents()
     paths = (folder / f"{title}{f' {number}' if number > 1 else ''}.xlsx" for number in count(1))
     path = next(path for path in paths if not path.exists())
     with replacing(path) as file:
@@ -134,6 +149,7 @@ def run(name: str, app: Any) -> None:
     except DLSError as error:
         _tell(app, str(error))
     except Exception as error:
+        log.failure(f"{name} failed", error)
         _tell(
             app,
             f"DLS could not finish: {type(error).__name__}: {error}\n\n"
@@ -141,12 +157,16 @@ def run(name: str, app: Any) -> None:
         )
 
 
-def main(argv: Sequence[str]) -> None:
-    name, *window = argv
-    # Windows may run several Excels, and the window's handle tells which one called.
-    callers = [app for app in xw.apps if str(app.hwnd) in window] if window else []
-    run(name, callers[0] if callers else xw.apps.active)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])
+def clicked_excel(window: int | None) -> Any:
+    """Never another Excel, whose workbook would then be planned in place of the one on the screen."""
+    if is_mac():
+        running = list(xw.apps)
+        if len(running) == 1:
+            return running[0]
+        raise DLSError(f"{len(running)} copies of Excel are running, and DLS cannot tell which was clicked. Keep one.")
+    process = windows.process_of(window) if window else None
+    for app in xw.apps:
+        # A window in Protected View answers for an Excel in another process.
+        if app.pid == process and windows.process_of(app.api.Hwnd) == process:
+            return app
+    raise DLSError("The Excel that was clicked shows no workbook that can be edited. Open one, and click again.")

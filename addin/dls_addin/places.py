@@ -1,8 +1,10 @@
-"""Where Excel and LibreOffice look for what we install."""
+"""Where Excel and LibreOffice look for what we install, and where the log and new workbooks go."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
+
+from dls_addin import windows
 
 WINDOWS, MAC = "win32", "darwin"
 
@@ -14,6 +16,16 @@ class Places:
     libreoffice: Path
     addin: Path | None = None
     applescript: Path | None = None
+
+    @property
+    def log(self) -> Path:
+        return self.record.with_name("dls.log")
+
+
+def documents() -> Path:
+    """On Windows, OneDrive or a company's rules may have moved the folder out of the home folder."""
+    folder = windows.known_folder(windows.DOCUMENTS) or Path.home() / "Documents"
+    return folder if folder.is_dir() else Path.home()
 
 
 def places_for(system: str) -> Places:

@@ -4,6 +4,7 @@ import inspect
 from dataclasses import dataclass
 
 import dls_udfs
+from dls_udfs.arguments import HAS_HEADER_ABOVE
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,11 @@ class Signature:
     optional: list[str]
     # Whether a failure shows its reason, where the others show #VALUE!.
     gives_text: bool
+
+    @property
+    def header_above_at(self) -> int:
+        """Which argument, from 0, needs the row above its range too. -1 is none."""
+        return self.arguments.index(HAS_HEADER_ABOVE) if HAS_HEADER_ABOVE in self.arguments else -1
 
     @property
     def declaration(self) -> str:

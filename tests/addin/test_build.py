@@ -6,19 +6,20 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-import xlwings as xw
 from oletools.olevba import VBA_Parser
 
 import dls_udfs
 from dls_addin import build, macro
+from dls_udfs.safe_xlwings import xw
 
 INTERPRETER = "C:\\Users\\José 李\\venv\\Scripts\\python.exe"
+LOG = Path("dls.log")
 
 
 @pytest.fixture(scope="module")
 def addin(tmp_path_factory):
     path = tmp_path_factory.mktemp("build") / "dls.xlam"
-    path.write_bytes(build.addin_bytes(INTERPRETER))
+    path.write_bytes(build.addin_bytes(INTERPRETER, LOG))
     return path
 
 
@@ -31,10 +32,10 @@ def modules(addin):
 
 
 def test_oletools_reads_our_modules_back(addin, modules):
-    ours = build.modules(INTERPRETER)
+    ours = build.modules(INTERPRETER, LOG)
     assert modules.keys() == {*ours, "Sheet2"}
     assert all(modules[name].endswith(text) and text.isascii() for name, text in ours.items())
-    assert addin.read_bytes() == build.addin_bytes(INTERPRETER)
+    assert addin.read_bytes() == build.addin_bytes(INTERPRETER, LOG)
 
 
 def check_vba(path):
@@ -46,9 +47,9 @@ def test_the_vba_checker_passes_it_and_would_catch_a_slip(addin, tmp_path, monke
     run = check_vba(addin)
     assert run.returncode == 0, run.stdout
     source = build.source
-    monkeypatch.setattr(build, "source", lambda name: source(name).replace("If Not Started", "If Not Startd"))
-    (tmp_path / "slip.xlam").write_bytes(build.addin_bytes(INTERPRETER))
-    assert "Startd" in check_vba(tmp_path / "slip.xlam").stdout
+    monkeypatch.setattr(build, "source", lambda name: source(name).replace("If Reason = ", "If Reasn = "))
+    (tmp_path / "slip.xlam").write_bytes(build.addin_bytes(INTERPRETER, LOG))
+    assert "Reasn" in check_vba(tmp_path / "slip.xlam").stdout
 
 
 def test_each_button_has_a_macro_and_each_macro_a_python_function(addin, modules):
@@ -58,7 +59,7 @@ def test_each_button_has_a_macro_and_each_macro_a_python_function(addin, modules
     for module, name in (action.split(".") for action in actions.values()):
         assert f"Public Sub {name}(control As IRibbonControl)" in modules[module]
     assert set(re.findall(r'RunMacro "(\w+)"', modules["DlsRibbon"])) == macro.MACROS.keys()
-    assert re.findall(r'CallUDF\("dls_udfs", "(\w+)"', modules["DlsFunctions"]) == dls_udfs.__all__
+    assert re.findall(r'CallPython\("(\w+)"', modules["DlsFunctions"]) == dls_udfs.__all__
     assert modules["DlsFunctions"].count("CVErr(xlErrValue)") == len(dls_udfs.__all__) - 1
 
 
@@ -70,12 +71,20 @@ def test_it_starts_the_server_as_the_installed_xlwings_does(modules):
     assert "xlwings.serve('$(CLSID)')" in theirs
 
 
+def test_the_ribbons_relationship_and_its_xml_are_of_one_version(addin):
+    package = zipfile.ZipFile(addin)
+    (kind,) = re.findall(r"office/(\d+)/relationships/ui/extensibility", package.read("_rels/.rels").decode())
+    (version,) = re.findall(r"office/([\d/]+)/customui", package.read("customUI/customUI.xml").decode())
+    assert version == {"2006": "2006/01", "2007": "2009/07"}[kind]
+
+
 def test_no_workbook_can_choose_the_interpreter_or_pythons_path(modules):
     code = "\n".join(
         line for text in modules.values() for line in text.splitlines() if not line.lstrip().startswith("'")
     )
-    assert not re.search(r"ActiveWorkbook|ActiveSheet|\.Sheets|\.Range|\.conf|Environ|CurDir|\.Path|FullName", code)
-    assert re.findall(r"\" (-\w) -[cm] ", code) == ["-P", "-P"]
+    code = code.replace("TypeName(Application.ActiveWorkbook)", "")
+    assert not re.search(r"cmd|ActiveWorkbook|ActiveSheet|\.Sheets|\.Range|\.conf|Environ|CurDir|\.Path|FullName", code)
+    assert re.findall(r"\" (-\w) -[cm] ", code) == ["-P"]
     callable_from_cells = re.findall(r"Function (\w+)\(", modules["DlsFunctions"] + modules["DlsRibbon"])
     assert callable_from_cells == dls_udfs.__all__
     assert '"C:\\Users\\Jos" & ChrW(233) & " " & ChrW(26446) & "\\venv\\Scripts\\python.exe"' in modules["ThisWorkbook"]
@@ -83,12 +92,15 @@ def test_no_workbook_can_choose_the_interpreter_or_pythons_path(modules):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX shell")
 @pytest.mark.parametrize("folder", ['it\'s "a" $folder', "José's \\ 100%"])
-def test_the_mac_script_quotes_any_interpreter_path(tmp_path, folder):
+def test_the_mac_script_quotes_any_path_and_logs_errors(tmp_path, folder):
     (tmp_path / folder).mkdir()
     python = tmp_path / folder / "python"
-    python.write_text('#!/bin/sh\necho "$@"\n')
+    python.write_text('#!/bin/sh\necho "$@" >&2\n')
     python.chmod(0o755)
-    script = build.applescript(str(python))
-    command = re.sub(r"\\(.)", r"\1", re.search(r'do shell script "(.*)"\n', script)[1])
+    script = build.applescript(str(python), log := python.with_name("dls.log"))
     assert script.isascii()
-    assert subprocess.run(command, shell=True, capture_output=True, text=True).stdout == "-P -c import dls_addin\n"
+    lines = re.findall(r'do shell script "(.*)"\n', re.sub(r'" & quoted form of (\w+) & "', r"\1", script))
+    commands = [re.sub(r"\\(.)", r"\1", line) + "\nwait" for line in lines]
+    errors = [subprocess.run(command, shell=True, capture_output=True, text=True).stderr for command in commands]
+    assert errors == ["-P -c import dls_addin.start\n", "", ""]
+    assert re.fullmatch(r"[-\d]+ [:\d]+ reason\n-P -m dls_addin.start macroName\n", log.read_text())

@@ -1,10 +1,12 @@
 import json
 import sys
 from importlib import metadata
+from types import SimpleNamespace
 
 import pytest
 
-from dls_addin import build, cli
+from dls_addin import build, cli, log, windows
+from dls_addin.doctor import checks
 from dls_addin.places import MAC, WINDOWS, places_for
 
 
@@ -77,6 +79,54 @@ def test_doctor_finds_each_broken_link(home, dlls, capsys, monkeypatch):
     assert "It has moved or been deleted" in complaint()
     places.record.write_text(json.dumps(record | {"interpreters": {"excel": str(dlls[1])}}))
     assert "Imports" in complaint()
+
+
+@pytest.mark.parametrize("flags", [[], ["--libreoffice"]])
+def test_the_microsoft_stores_python_is_refused(home, capsys, monkeypatch, flags):
+    store = r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_3.12.2800.0_x64__qbz5n2kfra8p0"
+    with monkeypatch.context() as patch:
+        patch.setattr(windows, "sys", SimpleNamespace(base_prefix=store, executable=r"C:\env\Scripts\python.exe"))
+        assert cli.main(["install", *flags], WINDOWS) == 2
+        assert "python.org" in capsys.readouterr().err
+        assert tree(home) == set()
+        assert "python.org" in next(check.cure for check in checks(places_for(WINDOWS), WINDOWS) if not check.is_sound)
+
+
+@pytest.mark.parametrize("folder", ["李", "50% of 10%", "$(x)"])
+def test_a_path_that_excel_cannot_start_is_shortened_or_refused(home, capsys, monkeypatch, folder):
+    monkeypatch.setattr(sys, "executable", f"C:\\{folder}\\python.exe")
+    monkeypatch.setattr(windows, "is_ansi", str.isascii)
+    monkeypatch.setattr(cli, "_compile_kernel", lambda: None)
+    assert cli.main(["install"], WINDOWS) == 2
+    assert "a folder with a plain name" in capsys.readouterr().err
+    assert tree(home) == set()
+    monkeypatch.setattr(windows, "short_path", lambda path: "C:\\SHORT~1\\python.exe")
+    assert cli.main(["install"], WINDOWS) == 0
+    assert '= "C:\\SHORT~1\\python.exe"' in build.built_modules(places_for(WINDOWS).addin)["ThisWorkbook"]
+
+
+CHILDREN, WIN32 = windows.DEFENDER_RULES
+
+
+@pytest.mark.parametrize(
+    ("machine", "intune", "policy", "blocking"),
+    [
+        ({CHILDREN.upper(): 1, WIN32: 2}, "", {}, {CHILDREN}),
+        ({}, f"{CHILDREN}=0|{WIN32}=6", {}, {WIN32}),
+        ({CHILDREN: 1}, "", {CHILDREN: "0", f"{{{WIN32}}}": "1"}, {WIN32}),
+        ({}, "", {"be9ba2d9-53ea-4cdc-84e5-9b1eeee46550": "1"}, set()),
+    ],
+)
+def test_defenders_rules(monkeypatch, machine, intune, policy, blocking):
+    keys = dict(zip(windows._RULE_KEYS, (machine, {"ASRRules": intune}, policy), strict=True))
+    monkeypatch.setattr(windows, "_registry_values", keys.get)
+    assert windows.blocking_defender_rules() == blocking
+
+
+def test_doctor_shows_the_logs_last_entry(home, capsys):
+    log.failure("Python stopped", ImportError("no numpy"))
+    cli.main(["doctor"], sys.platform)
+    assert capsys.readouterr().out.endswith("Python stopped: ImportError: no numpy\n")
 
 
 def test_on_linux_install_points_to_libreoffice(home, capsys):

@@ -10,7 +10,6 @@ from unittest import mock
 
 import openpyxl
 import pytest
-import xlwings as xw
 from openpyxl.utils.datetime import to_excel
 
 from dls.outputs.sheets.catalogue_template import portfolio_report
@@ -18,6 +17,7 @@ from dls.workbook.cells import Area, ErrorValue
 from dls.xlsx.writer import workbook_bytes
 from dls_addin import live_writer, macro, native
 from dls_udfs import live_book
+from dls_udfs.safe_xlwings import xw
 from tests.support.windows_excel import SEMIAUTOMATIC, Excel, Range, Typed
 from tests.support.workbooks import own_workbook, template
 

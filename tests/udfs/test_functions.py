@@ -1,18 +1,18 @@
 """The worksheet functions, through xlwings' own Windows CallUDF and converters."""
 
 import datetime as dt
-import importlib
 import io
 from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
-import xlwings as xw
 
 import dls
 import dls_udfs
 from dls_addin.signatures import signatures
 from dls_udfs import answers
+from dls_udfs.safe_xlwings import xw
+from tests.support.mock_system import declare_functions
 from tests.support.windows_excel import ERRORS, MISSING, Excel
 from tests.support.workbooks import own_workbook, template
 
@@ -22,11 +22,8 @@ NAMES = ("Demand", "OrderCost", "HoldingCost", "PriceBreaks", "Options")
 
 @pytest.fixture(scope="module")
 def call(windows):
-    """Calls a function as the VBA wrapper does, after declaring it with the real decorators."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(xw, "func", xw.udfs.xlfunc)
-        patch.setattr(xw, "arg", xw.udfs.xlarg)
-        importlib.reload(dls_udfs)
+    """Calls a function as xlwings' own VBA wrapper does, after declaring it with the real decorators."""
+    declare_functions()
 
     def call(name, *arguments):
         omitted = [MISSING] * (len(getattr(dls_udfs, name).__xlfunc__["args"]) - len(arguments))

@@ -15,6 +15,7 @@ from dls.planned import Planned, plan_item
 from dls.solver.audit import price_orders
 from dls_udfs.arguments import Argument, argument_of
 
+_ONE_ITEM = ("demand", "order_cost", "holding_cost", "price_breaks", "options")
 _REMEMBERED = 256
 _recent: OrderedDict[str, Planned | DLSError] = OrderedDict()
 
@@ -28,7 +29,7 @@ def _item(arguments: Sequence[Argument], orders: Argument | None = None) -> Item
 
 
 def planned(*given: Any) -> Planned:
-    arguments = [argument_of(value) for value in given]
+    arguments = list(map(argument_of, given, _ONE_ITEM))
     key = repr(arguments)
     if key not in _recent:
         try:
@@ -45,8 +46,8 @@ def planned(*given: Any) -> Planned:
 
 
 def own_cost(orders: Any, *given: Any) -> float:
-    own = argument_of(orders)
-    item = _item([argument_of(value) for value in given], own)
+    own = argument_of(orders, "orders")
+    item = _item(list(map(argument_of, given, _ONE_ITEM)), own)
     try:
         return price_orders(item.problem, item.current_orders or [0.0] * item.problem.horizon).total_cost
     except InfeasibleError as error:

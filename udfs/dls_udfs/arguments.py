@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-import xlwings as xw
-from xlwings.conversion import Accessor, Pipeline
-
 from dls.inputs.sources.located import Cells, Source, sheet_cells, tidy
 from dls.workbook.cells import Area, Grid, trimmed
 from dls_udfs.live_book import LiveBook, area_of, cell_value
+from dls_udfs.packed_range import PackedRange, is_packed
+from dls_udfs.safe_xlwings import xw
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The one argument whose header may stand in the row above its range.
+HAS_HEADER_ABOVE = "price_breaks"
 HELP = {
     "demand": "A row or a column with each period's demand. Blank cells at its end are not periods.",
     "order_cost": "The fixed cost of one order: one number, or one for each period.",
@@ -37,7 +38,7 @@ class Argument:
     def cells(self, name: str) -> Cells:
         area = self.area or Area("", 1, 1, len(self.values), len(self.values[0]))
         cells = Cells.of(_ArgumentSource(name, self), trimmed([[*map(tidy, row)] for row in self.values]), area)
-        return replace(cells, above=[tidy(value) for value in self.above])
+        return replace(cells, above=[tidy(value) for value in self.above[: cells.width]])
 
 
 class _ArgumentSource(Source):
@@ -56,13 +57,19 @@ class _ArgumentSource(Source):
         return [(Area("", *place), "%") for place in self.argument.percents]
 
 
-def argument_of(value: Any) -> Argument:
+def argument_of(value: Any, name: str) -> Argument:
     """From a range, a scalar, or a list that is a row or a list of rows."""
     if isinstance(value, Argument):
         return value
+    if is_packed(value):
+        packed = PackedRange(*value)
+        above = tuple(map(cell_value, packed.above or ()))
+        return Argument(packed.values(), packed.area, tuple(sorted(packed.percents())), above)
     if isinstance(value, xw.Range):
-        cells = sheet_cells(LiveBook(value.sheet.book), area_of(value), with_above=value.shape[1] > 1).with_percents()
-        return Argument(cells.values, area_of(value), tuple(sorted(cells.percents)), tuple(cells.above))
+        area = area_of(value)
+        with_above = name == HAS_HEADER_ABOVE and area.columns > 1
+        cells = sheet_cells(LiveBook(value.sheet.book), area, with_above=with_above).with_percents()
+        return Argument(cells.values, area, tuple(sorted(cells.percents)), tuple(cells.above))
     value = value.tolist() if hasattr(value, "tolist") else value
     rows: Any = value if isinstance(value, list | tuple) else [value]
     rows = rows if rows and all(isinstance(row, list | tuple) for row in rows) else [rows]
@@ -70,7 +77,7 @@ def argument_of(value: Any) -> Argument:
     return Argument([[*map(cell_value, row), *[None] * (width - len(row))] for row in rows])
 
 
-class _Untouched(Accessor):
+class _Untouched(xw.conversion.Accessor):
     """xlwings' own converters turn #N/A into a blank and lose the address, so they must not run."""
 
     @classmethod
@@ -79,7 +86,7 @@ class _Untouched(Accessor):
             if context.range is not None:
                 context.value = context.range
 
-        return Pipeline().append_stage(keep)
+        return xw.conversion.Pipeline().append_stage(keep)
 
 
 def worksheet_function(function: Function) -> Function:

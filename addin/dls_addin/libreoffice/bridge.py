@@ -3,18 +3,24 @@
 import json
 import os
 import subprocess
+import time
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 
 INTERPRETER = "@INTERPRETER@"
+LOG = "@LOG@"
 # Bits of com.sun.star.util.NumberFormat and com.sun.star.sheet.CellFlags.
 DATE, PERCENT, LOGICAL = 2 | 4, 128, 1024
 ANY_CONTENT = 1 | 2 | 4 | 16
-# As in dls.cells. The worker's package cannot be imported here.
+# As in dls.workbook.cells. The worker's package cannot be imported here.
 STRAY_GAP = 1000
 MOST_CELLS = 2_000_000
+# After Python has failed, the other formulas give the same reason at once for this long.
+SECONDS_TO_RETRY = 60
 
 _workers: list[Any] = []
+_failures: list[tuple[float, str]] = []
 
 
 def _filled_part(cells: Any) -> Any:
@@ -31,7 +37,15 @@ def _filled_part(cells: Any) -> Any:
     return sheet.getCellRangeByPosition(whole.StartColumn, whole.StartRow, right, bottom)
 
 
-def _range(cells: Any, formats: Any) -> dict[str, Any]:
+def _row_above(filled: Any) -> list[Any]:
+    """Calc does not say which cell is calling, so every DLS formula there is left unread."""
+    place = filled.RangeAddress
+    columns = range(place.StartColumn, place.EndColumn + 1)
+    cells = [filled.Spreadsheet.getCellByPosition(column, place.StartRow - 1) for column in columns]
+    return [None if "DLS_" in cell.Formula.upper() else cell.getDataArray()[0][0] for cell in cells]
+
+
+def _range(cells: Any, formats: Any, with_above: bool) -> dict[str, Any]:
     whole, sheet, filled = cells.RangeAddress, cells.Spreadsheet, _filled_part(cells)
     values = [list(row) for row in filled.getDataArray()]
     percents = []
@@ -47,12 +61,7 @@ def _range(cells: Any, formats: Any) -> dict[str, Any]:
                     row[across] = bool(value)
                 elif kind & DATE:
                     row[across] = {"date": (datetime(1899, 12, 30) + timedelta(value)).isoformat()}
-    above: list[Any] = []
-    if whole.StartRow and whole.EndColumn > whole.StartColumn:
-        line = whole.StartRow - 1
-        above += sheet.getCellRangeByPosition(
-            whole.StartColumn, line, filled.RangeAddress.EndColumn, line
-        ).getDataArray()[0]
+    above = _row_above(filled) if with_above and whole.StartRow and whole.EndColumn > whole.StartColumn else []
     size = [whole.EndRow - whole.StartRow + 1, whole.EndColumn - whole.StartColumn + 1]
     area = [sheet.Name, whole.StartRow + 1, whole.StartColumn + 1, *size]
     return {"values": values, "area": area, "percents": percents, "above": above}
@@ -63,11 +72,11 @@ def _formats_of(cells: Any) -> Any:
     return cells.Spreadsheet.DrawPage.Forms.Parent.NumberFormats
 
 
-def _argument(given: Any) -> dict[str, Any] | None:
+def _argument(given: Any, with_above: bool) -> dict[str, Any] | None:
     if given is None:
         return None
     if hasattr(given, "RangeAddress"):
-        return _range(given, _formats_of(given))
+        return _range(given, _formats_of(given), with_above)
     rows = given if isinstance(given, tuple) else ((given,),)
     rows = rows if isinstance(rows[0], tuple) else (rows,)
     # An error in a computed array arrives as NaN.
@@ -80,19 +89,36 @@ def _ask(line: str) -> Any:
         environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
         pipe, no_window = subprocess.PIPE, getattr(subprocess, "CREATE_NO_WINDOW", 0)
         command = [INTERPRETER, "-P", "-m", "dls_udfs.worker"]
-        _workers[:] = [subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, creationflags=no_window)]
+        with open(LOG, "a") as log:
+            _workers[:] = [
+                subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, env=environment, creationflags=no_window)
+            ]
     worker = _workers[-1]
     worker.stdin.write(line.encode() + b"\n")
     worker.stdin.flush()
     return json.loads(worker.stdout.readline())
 
 
-def call(name: str, *arguments: Any) -> tuple[bool, Any]:
+def _why_not_run(error: Exception) -> str:
+    """If Python did start, the last thing that it wrote says why it ended."""
+    reason = str(error)
+    with suppress(OSError, IndexError), open(LOG, "a+", errors="replace") as log:
+        if type(error) in (json.JSONDecodeError, BrokenPipeError):
+            log.seek(0)
+            reason = log.readlines()[-1].strip()
+        log.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} Calc could not run {INTERPRETER}: {reason}\n")
+    return f"DLS could not run {INTERPRETER}: {reason}. Run this in a terminal: dls-addin doctor"
+
+
+def call(name: str, header_above_at: int, *arguments: Any) -> tuple[bool, Any]:
     """Whether it worked, and the result or the reason."""
+    if _failures and time.monotonic() < _failures[0][0] + SECONDS_TO_RETRY:
+        return False, _failures[0][1]
     try:
-        reply = _ask(json.dumps([name, *map(_argument, arguments)]))
-    except (OSError, json.JSONDecodeError):
-        return False, f"DLS could not run {INTERPRETER}. Run this in a terminal: dls-addin doctor"
+        reply = _ask(json.dumps([name, *(_argument(each, n == header_above_at) for n, each in enumerate(arguments))]))
+    except (OSError, json.JSONDecodeError) as error:
+        _failures[:] = [(time.monotonic(), _why_not_run(error))]
+        return False, _failures[0][1]
     except (ValueError, OverflowError) as error:
         return False, str(error)
     if "error" in reply:

@@ -24,8 +24,3 @@ Public Sub DlsHelp(control As IRibbonControl)
         vbNewLine & vbNewLine & _
         "If nothing happens, run this in a terminal: dls-addin doctor", vbInformation, "DLS"
 End Sub
-
-' On a Mac, xlwings runs a macro of this name when Python ends.
-Private Sub CleanUp()
-    Application.StatusBar = False
-End Sub

@@ -1,4 +1,4 @@
-' Starts Python. This stands in ThisWorkbook because a cell's formula can call the functions of a standard module,
+' All that starts Python stands in ThisWorkbook because a cell's formula can call the functions of a standard module,
 ' and no workbook may reach these. Nothing of any workbook, not even its name, goes into a command line.
 Option Explicit
 
@@ -14,6 +14,14 @@ Option Explicit
 #End If
 
 Private Const Cure As String = "Run this in a terminal: dls-addin doctor"
+' In the log, Python's reason for stopping follows these words.
+Private Const PythonStopped As String = " Python stopped: "
+Private Const StrayGap As Long = @STRAY_GAP@
+Private Const MostCells As Long = @MOST_CELLS@
+
+' Why the formulas' Python did not start. It is kept, so that a thousand formulas do not each try again.
+Private StartFailure As String
+Private WasUpdating As Boolean
 
 Private Function Interpreter() As String
     Interpreter = @INTERPRETER@
@@ -23,36 +31,45 @@ Private Function DllFolder() As String
     DllFolder = @DLL_FOLDER@
 End Function
 
-Private Sub Workbook_Open()
-    ' Excel refuses to describe functions while it is still starting.
-    On Error Resume Next
-    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!DlsDescribeFunctions"
-End Sub
-
-' The xlwings server behind the formulas. -P keeps the current folder, which may be a workbook's, off Python's path.
-Public Function Server() As Object
-#If Mac Then
-    Err.Raise 1000, , "The DLS formulas need Excel for Windows, or LibreOffice. The Plan orders button works here."
-#Else
-    Dim Result As Variant, Launch As String
-    If LoadLibraryW(StrPtr(DllFolder() & "\" & DllName)) = 0 Then Err.Raise 1000, , DllName & " is missing. " & Cure
-    Launch = "cmd.exe /K """"" & Interpreter() & """ -P -c ""import xlwings; xlwings.serve('$(CLSID)')"""""
-    If XLPyDLLActivateAuto(Result, Launch, 1) <> 0 Then Err.Raise 1000, , CStr(Result) & " " & Cure
-    Set Server = Result
-#End If
+Private Function LogPath() As String
+    LogPath = @LOG@
 End Function
 
-Public Sub RunMacro(ByVal Macro As String)
-    Dim Started As Boolean
-    On Error GoTo Finish
-#If Mac Then
-    Started = (AppleScriptTask("dls.applescript", "RunMacro", Macro) = "started")
-#Else
-    ' Esc is for Python to see.
-    Application.EnableCancelKey = xlDisabled
-    Started = (CreateObject("WScript.Shell").Run( _
-        """" & Interpreter() & """ -P -m dls_addin.macro " & Macro & " " & Application.Hwnd, 0, True) = 0)
-#End If
-Finish:
-    If Not Started Then MsgBox "DLS could not run " & Interpreter() & "." & vbNewLine & Cure, vbCritical, "DLS"
+' No shell comes between. -P keeps the current folder, which may be a workbook's, off Python's path.
+Private Function CommandFor(ByVal Task As String) As String
+    CommandFor = """" & Interpreter() & """ -P -m dls_addin.start " & Task
+End Function
+
+Private Function OneLine(ByVal Words As String) As String
+    OneLine = Trim(Replace(Replace(Words, vbCr, ""), vbLf, " "))
+End Function
+
+Private Sub AddToLog(ByVal Entry As String)
+    Dim Stream As Object
+    On Error Resume Next
+    Set Stream = CreateObject("Scripting.FileSystemObject").OpenTextFile(LogPath(), 8, True)
+    Stream.WriteLine Format(Now, "yyyy-mm-dd hh\:nn\:ss") & " " & OneLine(Entry)
+    Stream.Close
 End Sub
+
+' What Python logged as it stopped, or else Otherwise. A reason that was told is never the log's last line.
+Private Function PythonsReason(ByVal Otherwise As String) As String
+    Dim Stream As Object, Entries As Variant, LastEntry As String
+    PythonsReason = Otherwise
+    On Error GoTo Finish
+    Set Stream = CreateObject("Scripting.FileSystemObject").OpenTextFile(LogPath(), 1)
+    Entries = Split(Stream.ReadAll(), vbLf)
+    Stream.Close
+    LastEntry = Entries(UBound(Entries) - 1)
+    If Mid(LastEntry, 20, Len(PythonStopped)) = PythonStopped Then PythonsReason = Mid(LastEntry, 20 + Len(PythonStopped))
+Finish:
+End Function
+
+' Logs why Python did not run, tells the user, and returns the message.
+Private Function Complain(ByVal Reason As String) As String
+    Dim Message As String
+    AddToLog "Excel could not run " & Interpreter() & ": " & Reason
+    Message = "DLS could not run " & Interpreter() & "." & vbLf & vbLf & OneLine(Reason) & vbLf & vbLf & Cure
+    MsgBox Message & vbLf & "The log is " & LogPath(), vbCritical, "DLS"
+    Complain = Message
+End Function
