@@ -14,11 +14,14 @@ from dls.workbook.layout import Report, Sheet
 def placed(book: Book | None, report: Report) -> Report:
     """The report with its sheets stamped as ours, ready to go into the book or, without one, into a new workbook."""
     if isinstance(book, Destination):
+        results = stamp.our_sheets(book)
+        # The plan itself replaces whatever a name points to on these.
+        report.patches = [patch for patch in report.patches if patch.area.sheet not in results]
         if warning := why_not_writable(book, (patch.area for patch in report.patches)):
             report.warnings.append(warning)
             report.patches = []
         written = {sheet.name for sheet in report.sheets}
-        for name in stamp.our_sheets(book):
+        for name in results:
             if name not in written and not report.is_plan:
                 continue
             if found := _changes(book, name):

@@ -10,10 +10,10 @@ import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from dls.workbook.cells import LONGEST_TEXT, Area, Book, Contents, Name, Value, joined, parse_area
-from dls.workbook.layout import Block, Content, Formula, Sheet, Style, as_serial, each_once, joined_rows
+from dls.workbook.layout import Content, Formula, Sheet, Spelling, as_serial, rows_of
 
 NAME = "_DLS_Cells"
 _LONGEST = 250  # Excel takes 255 characters of text in a formula
@@ -37,28 +37,16 @@ class Fingerprint:
     def matches(self, contents: Contents) -> bool:
         if contents.cells is None:
             return True
-        tokens: dict[tuple[int, Value], str] = {}
-        rows = []
-        for row, cells in contents.cells.items():
-            free = [range(area.column, area.last_column + 1) for area in self.settings if _spans(area, row)]
-            kept = [cell for cell in sorted(cells.items()) if not (free and any(cell[0] in span for span in free))]
-            rows.append("".join([tokens.get(cell) or tokens.setdefault(cell, _token(*cell)) for cell in kept]))
-        return _digest(rows) == self.digest
-
-
-def _spans(area: Area, row: int) -> bool:
-    return area.row <= row <= area.last_row
+        rows = (
+            (row, [(column, (cells[column],)) for column in sorted(cells)]) for row, cells in contents.cells.items()
+        )
+        return _digest(rows, self.settings) == self.digest
 
 
 def fingerprint_of(sheet: Sheet) -> Fingerprint:
     settings = _few(sheet.settings)
-
-    def spell(block: Block, column: int, _: Style, cells: Sequence[Content]) -> Iterable[str]:
-        if free := [area for area in settings if area.column <= column <= area.last_column]:
-            cells = [None if any(_spans(a, row) for a in free) else cell for row, cell in enumerate(cells, block.row)]
-        return each_once(partial(_token, column), cells)
-
-    return Fingerprint(_digest(joined_rows(sheet, spell).values()), len(sheet.charts), settings)
+    rows = ((row, [(block.column, cells) for block, cells in runs]) for row, runs in rows_of(sheet))
+    return Fingerprint(_digest(rows, settings), len(sheet.charts), settings)
 
 
 def fingerprint_in(book: Book, sheet: str) -> Fingerprint | None:
@@ -80,11 +68,23 @@ def _few(areas: Iterable[Area]) -> list[Area]:
     return few
 
 
-def _digest(rows: Iterable[str]) -> str:
-    return f"{sum(map(zlib.crc32, map(str.encode, rows))):x}"
+def _digest(rows: Iterable[tuple[int, Iterable[tuple[int, Sequence[object]]]]], settings: Sequence[Area]) -> str:
+    """Each row comes as runs of cells from the left, each with its first column."""
+    token, total = Spelling(_token).__getitem__, 0
+    for row, runs in rows:
+        tokens: list[str] = []
+        for column, cells in runs:
+            if column > len(tokens) + 1:
+                tokens += [""] * (column - 1 - len(tokens))
+            tokens += map(token, cells)
+        for area in settings:
+            if area.row <= row <= area.last_row:
+                tokens[area.column - 1 : area.last_column] = [""] * area.columns
+        total += zlib.crc32("\n".join(tokens).rstrip("\n").encode())
+    return f"{total:x}"
 
 
-def _token(column: int, cell: Content | Value) -> str:
+def _token(cell: Content | Value) -> str:
     if isinstance(cell, Formula):
         cell = cell.text
     elif isinstance(cell, date):
@@ -92,10 +92,10 @@ def _token(column: int, cell: Content | Value) -> str:
     elif isinstance(cell, time):
         cell = (datetime.combine(date.min, cell) - datetime.min) / timedelta(1)
     if isinstance(cell, int | float):
-        return f"{column}#{float(f'{cell:.15g}') + 0:.9g}\n"  # LibreOffice saves 15 digits
+        return f"#{float(f'{cell:.15g}') + 0:.9g}"  # LibreOffice saves 15 digits
     text = "" if cell is None else str(cell)[:LONGEST_TEXT]
     text = _shape(_REFERENCE.sub(_kept, text)) if text.startswith("=") else _INVISIBLE.sub("", text)
-    return f"{column}'{text}\n" if text else ""
+    return f"'{text}" if text else ""
 
 
 def _kept(match: re.Match[str]) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any, Literal
 
 from dls.workbook.cells import Area, Name
 
+_ROWS_AT_ONCE = 2_000
 Constant = None | bool | int | float | str | date
 
 
@@ -73,7 +75,8 @@ class ByColumn(Sequence[Sequence[Content]]):
         return next(iter(self[row : row + 1]))
 
     def __iter__(self) -> Iterator[Sequence[Content]]:
-        return zip(*map(as_cells, self.columns), strict=True)
+        for start in range(0, len(self), _ROWS_AT_ONCE):
+            yield from zip(*(as_cells(column[start : start + _ROWS_AT_ONCE]) for column in self.columns), strict=True)
 
 
 def as_cells(column: Any) -> Sequence[Content]:
@@ -95,12 +98,6 @@ class Block:
     @property
     def area(self) -> Area:
         return Area("", self.row, self.column, len(self.values), len(self.values[0]))
-
-    @property
-    def columns(self) -> Iterable[Sequence[Content]]:
-        if isinstance(self.values, ByColumn):
-            return map(as_cells, self.values.columns)
-        return zip(*self.values, strict=True)
 
     @property
     def styles(self) -> Sequence[Style]:
@@ -194,22 +191,40 @@ class Sheet:
         return [cell.value if isinstance(cell, Formula) else cell for cell in cells]
 
 
-def joined_rows(sheet: Sheet, spell: Callable[[Block, int, Style, Sequence[Content]], Iterable[str]]) -> dict[int, str]:
-    """Each row's cells as one text, from left to right. `spell` is given a block's cells a column at a time."""
-    rows: dict[int, str] = {}
-    for block in sorted(sheet.blocks, key=lambda block: block.column):
-        columns = enumerate(zip(block.styles, block.columns, strict=True), block.column)
-        spelt = [spell(block, column, style, cells) for column, (style, cells) in columns]
-        for row, text in enumerate(map("".join, zip(*spelt, strict=True)), block.row):
-            rows[row] = rows.get(row, "") + text
-    return rows
+def rows_of(sheet: Sheet) -> Iterator[tuple[int, list[tuple[Block, Sequence[Content]]]]]:
+    """Each row that has cells or a height, from the top: its number, and each block's cells in it from the left."""
+    starting: dict[int, list[Block]] = {}
+    for block in sheet.blocks:
+        starting.setdefault(block.row, []).append(block)
+    ends = {block.row + len(block.values) for block in sheet.blocks}
+    marks = sorted(starting.keys() | ends | sheet.heights.keys())
+    running: list[tuple[Block, Iterator[Sequence[Content]]]] = []
+    for first, stop in pairwise([*marks, max(marks, default=0) + 1]):
+        running = [(block, rows) for block, rows in running if block.row + len(block.values) > first]
+        running += [(block, iter(block.values)) for block in starting.get(first, ())]
+        running.sort(key=lambda entry: entry[0].column)
+        for row in range(first, stop if running else first + (first in sheet.heights)):
+            yield row, [(block, next(rows)) for block, rows in running]
 
 
-def each_once(spell: Callable[[Content], str], cells: Sequence[Content]) -> Iterable[str]:
-    """`map(spell, cells)`, without spelling an equal value again."""
-    if len(cells) < 10 or not {bool, Formula}.isdisjoint(map(type, cells)):  # True equals 1, and formulas differ
-        return map(spell, cells)
-    return map({cell: spell(cell) for cell in set(cells)}.__getitem__, cells)
+class Spelling(dict[Any, str]):
+    """Gives the text for a cell's content, and remembers it: a large table has few distinct values."""
+
+    def __init__(self, spell: Callable[[Any], str]) -> None:
+        self._spell = spell
+        # As keys, 0 and 1 could not be told from False and True.
+        self._numbers = {0: spell(0), 1: spell(1)}
+
+    def __missing__(self, content: Any) -> str:
+        kind = type(content)
+        if kind is Formula or kind is bool:
+            return self._spell(content)
+        if content in self._numbers:
+            return self._numbers[content]
+        if len(self) > 100_000:
+            self.clear()
+        text = self[content] = self._spell(content)
+        return text
 
 
 @dataclass(frozen=True)

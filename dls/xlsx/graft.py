@@ -6,6 +6,7 @@ names and with their styles renumbered, and the workbook's lists of sheets, name
 
 import posixpath
 import re
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from dls.workbook.layout import Report, Sheet
@@ -43,7 +44,7 @@ class _Graft:
         data = _spelt_out(data) if "/charts/" in part else data
         return strict.as_strict(data) if self.is_strict else data
 
-    def adopt(self, part: str, data: bytes, name: str | None = None) -> str:
+    def adopt(self, part: str, data: bytes | Iterator[bytes], name: str | None = None) -> str:
         """Take over a part of the donor with all that it refers to, and return its new name."""
         if name is None:
             name = posixpath.join(posixpath.dirname(self.package.workbook), part.removeprefix("xl/"))
@@ -74,7 +75,7 @@ class _Graft:
         if part is None:
             part = self.adopt("xl/styles.xml", ours)
             self.link("styles", part)
-        elif part not in self.package:
+        elif part not in self.package or not Document(self.package.read(part), depth=2).root.children:
             self.new_types[self.adopt("xl/styles.xml", ours, part)] = self.donor_types["/xl/styles.xml"]
         styles = StyleMerger(self.package.read(part), ours)
         self.package.put(part, styles.merged())
@@ -106,8 +107,8 @@ class _Graft:
         for number, sheet in enumerate(sheets, 1):
             title, source, old = sheet.name, sheet_part(number), self.book.parts.get(sheet.name)
             data = _restyled(self.donated(source), styles, self.package.read(old) if old else b"")
-            data = filled(data, sheet, style_numbers(data, sheet), self.book.counts_from_1904, tick)
-            part = self.adopt(source, data, old)
+            cells = filled(data, sheet, style_numbers(data, sheet), self.book.counts_from_1904, tick)
+            part = self.adopt(source, cells, old)
             if old is None:
                 last_id += 1
                 attributes = {"name": title, "sheetId": str(last_id), "r:id": self.link("worksheet", part)}

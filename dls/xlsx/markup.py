@@ -144,11 +144,6 @@ class Document:
 
     def add_child(self, markup: str, after: tuple[str, ...]) -> None:
         """Add a child of the root where the schema wants it: behind the last of those that are named."""
-        if self.root.close == self.root.end:  # <styleSheet/> must be opened first
-            opening = self.data[self.root.start : self.root.end - 2]
-            self.data = self.data[: self.root.start] + opening + f"></{self.root.tag}>".encode()
-            self.root.inside = self.root.close = self.root.end - 1
-            self.root.end = len(self.data)
         earlier = [child.end for child in self.root.children if child.name in after]
         self.insert(max(earlier, default=self.root.inside), markup)
 

@@ -51,7 +51,7 @@ class Package:
         with damage_reported(name):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
             self._entries = {info.filename.replace("\\", "/").lower(): info for info in self._zip.infolist()}
-            self._changed: dict[str, tuple[str, bytes | None]] = {}
+            self._changed: dict[str, tuple[str, bytes | Iterator[bytes] | None]] = {}
             if sum(info.file_size for info in self._zip.infolist()) > limits.UNPACKED_BYTES:
                 raise too_large(name)
             if "mimetype" in self._entries:
@@ -78,10 +78,11 @@ class Package:
     def read(self, part: str) -> bytes:
         """An XML part, as UTF-8."""
         _, data = self._changed.get(part.lower(), (part, None))
+        assert not isinstance(data, Iterator)
         return data if data is not None else as_utf8(self._zip.read(self._entries[part.lower()]))
 
-    def put(self, part: str, data: bytes | None) -> None:
-        """None removes the part."""
+    def put(self, part: str, data: bytes | Iterator[bytes] | None) -> None:
+        """None removes the part. One that comes in pieces is made only on saving, and cannot be read back."""
         self._changed[part.lower()] = (part, data)
 
     def free_name(self, pattern: str) -> str:
@@ -115,16 +116,15 @@ class Package:
         return found
 
     def save(self, file: BinaryIO) -> None:
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as out:
-            for key, info in self._entries.items():
-                data = self._changed[key][1] if key in self._changed else self._zip.read(info)
-                if data is not None:
-                    _write(out, zipfile.ZipInfo(info.filename, info.date_time), data)
-            for key, (part, data) in self._changed.items():
-                if key not in self._entries and data is not None:
-                    _write(out, zipfile.ZipInfo(part), data)
-
-
-def _write(out: zipfile.ZipFile, entry: zipfile.ZipInfo, data: bytes) -> None:
-    # On a large sheet the usual level takes three times as long, for a file that is a fifth smaller.
-    out.writestr(entry, data, zipfile.ZIP_DEFLATED, 2 if len(data) > 5_000_000 else None)
+        # On a large sheet the usual level takes three times as long, for a file that is a fifth smaller.
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as out:
+            for key in dict.fromkeys([*self._entries, *self._changed]):
+                old = self._entries.get(key)
+                name = old.filename if old else self._changed[key][0]
+                data = self._changed[key][1] if key in self._changed else self._zip.read(self._entries[key])
+                if isinstance(data, bytes):
+                    entry = zipfile.ZipInfo(name, old.date_time) if old else zipfile.ZipInfo(name)
+                    out.writestr(entry, data, zipfile.ZIP_DEFLATED)
+                elif data is not None:
+                    with out.open(name, "w") as part:
+                        part.writelines(data)

@@ -156,7 +156,8 @@ class _Writer:
 
 
 def _styles(sheet: Sheet) -> list[Style]:
-    return list(dict.fromkeys(style for block in sheet.blocks for style in block.styles))
+    lists = ([block.style] if isinstance(block.style, Style) else block.style for block in sheet.blocks)
+    return list(dict.fromkeys(style for styles in lists for style in styles))
 
 
 def style_numbers(part: bytes, sheet: Sheet) -> Mapping[Style, int]:
