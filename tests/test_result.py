@@ -12,6 +12,7 @@ from dls.outcome import Outcome
 from dls.outputs import text
 from dls.outputs.frames import CataloguePlan
 from dls.result import plan_catalogue
+from dls.solver.batch import GAP
 from tests.support.catalogues import catalogue_of, remarks_of
 
 PAPER = {"demand": [50, 40, 120, 130], "order_cost": 10, "holding_cost": 1, "prices": [(0, 10), (100, 9), (200, 8)]}
@@ -75,3 +76,37 @@ def test_progress_is_reported_and_can_stop_the_run():
 def test_only_the_frames_need_pandas():
     code = "import sys, dls.outcome, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_shortage_is_the_headline():
+    outcome = Outcome(None, plan_catalogue(catalogue_of({"A": PAPER, "B": ITEMS["late"]}), remarks_of()), False)
+    headline = "1 item runs short before an order can arrive."
+    assert text.as_text(outcome, is_written=True).startswith(headline)
+    for sheet in outcome.report().sheets:
+        assert sheet.blocks[1].values[0][0].startswith(headline)
+
+
+def test_stock_past_the_horizon_rounding_and_shelf_life_are_told():
+    items = {
+        "on": PAPER | {"demand_continues": True, "opening_stock": 360},
+        "thirds": PAPER | {"demand": [33.3333, 33.3333, 33.3333, 0]},
+        "old": PAPER | {"opening_stock": 300, "shelf_life": 2},
+    }
+    result, on = plan_catalogue(catalogue_of(items), remarks_of()), dls.solve(**items["on"])
+    summary, found = CataloguePlan(result).summary, json.loads(text.as_json(Outcome(None, result, False)))
+    assert list(summary)[7:] == ["status", "closing_stock", "stock_credit"]
+    assert summary.loc["on"].tolist()[7:] == ["ok", on.closing_stock[-1], on.stock_credit]
+    assert found["stock_credit"] == on.stock_credit > 0
+    assert found["notes"][0].startswith("The forecast of 1 item has")
+    assert found["notes"][1].startswith("For 1 item: Demand is taken to continue")
+    assert f"The credit is {on.stock_credit:,.2f} in all" in found["notes"][1]
+    assert "would outlast the shelf life of 2 periods" in found["items"][2]["warnings"][0]
+
+
+def test_an_item_that_is_not_proven_is_marked_everywhere():
+    result = plan_catalogue(catalogue_of({"A": PAPER, "B": PAPER}), remarks_of())
+    result.solution.totals[1, GAP] = 30
+    found = json.loads(text.as_json(Outcome(None, result, False)))
+    assert [found["lower_bound"], *(item["lower_bound"] for item in found["items"])] == [6030, 3030, 3000]
+    assert (result.statuses, result.item(1).gap) == (["ok", "warning"], 30)
+    assert "at most 0.5% above" in text.as_text(Outcome(None, result, False), is_written=True)

@@ -58,6 +58,8 @@ class Move:
     freight: float
     # With `freight`: a purchase order that would lose its free freight.
     no_longer_free: Value | None
+    # Whether a line of `planned` has company on its purchase order.
+    is_shared: bool
 
 
 @dataclass(frozen=True)
@@ -194,7 +196,8 @@ class Together:
             freight, no_longer_free = 0.0, None
         over = [] if budget is None else [(t, float(s - budget[t])) for t, s in spend.items() if is_below(budget[t], s)]
         how = _how(*lines, ahead)
-        return Move(item, how, *lines, extra, over[0] if over else None, too_small, freight, no_longer_free)
+        is_shared = any(self._counts[self.supply.supplier[line.offer], line.placed] > 1 for line in lines[0])
+        return Move(item, how, *lines, extra, over[0] if over else None, too_small, freight, no_longer_free, is_shared)
 
 
 def _stretches(arrivals: Sequence[int], ahead: Floats) -> Iterator[tuple[int, int]]:

@@ -186,7 +186,9 @@ def move_reason(catalogue: Catalogue, move: Move) -> str:
         aims.append("reach a minimum order value")
         facts.append(f"{worth(small)}, below its minimum of {money(least)}")
     if move.freight:
-        aims.append("get free freight" if move.no_longer_free else "share freight")
+        aims.append(
+            "get free freight" if move.no_longer_free else "share freight" if move.is_shared else "save freight"
+        )
         facts.append(f"freight would cost {amount(move.freight)} more")
         if move.no_longer_free and move.no_longer_free != small:
             facts[-1] += f" ({worth(move.no_longer_free)}, too little to ship free)"
@@ -206,9 +208,9 @@ def choice_reason(catalogue: Catalogue, choice: Choice) -> str:
 def verdict(result: Result) -> str:
     """The first line of a linked item's Policy sheet."""
     together = "Planned with the other items. " if result.planned_count > 1 and result.has_terms else ""
-    return together + (
-        "Proven cheapest: no plan that keeps these rules costs less." if result.is_proven else proof(result)
-    )
+    credit = ", after the credit for stock left at the end" if result.continues.any() else ""
+    proven = f"Proven cheapest: no plan that keeps these rules costs less{credit}."
+    return together + (proven if result.is_proven else proof(result))
 
 
 def about_item(result: Result, item: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Each claim about a joint plan, against prices and cheapest plans that are worked out apart from dls."""
 
 import copy
+import random
 from collections import Counter
 from functools import cache
 from math import inf
@@ -11,6 +12,7 @@ import pytest
 import dls
 from dls.explain.purchase_orders import Together
 from dls.outputs import catalogue_sentences as say
+from dls.solver.joint import price_item
 from tests.support.catalogues import result_of
 from tests.support.joint_rules import bill, item_cost, least_alone, random_case
 
@@ -91,6 +93,16 @@ def put_back(orders, move, first):
     return changed
 
 
+def others_on(case, orders, line):
+    """The other offers that are on this line's purchase order."""
+    offers = [offer for item in case["items"].values() for offer in item["offers"]]
+    rows = [own for item in orders for own in item]
+    name = offers[line.offer]["supplier"]
+    return [
+        n for n, offer in enumerate(offers) if n != line.offer and offer["supplier"] == name and rows[n][line.placed]
+    ]
+
+
 def delivered(item, rows):
     shifted = [np.roll(own, offer["lead_time"]) for offer, own in zip(item["offers"], rows, strict=True)]
     return np.cumsum(np.sum(shifted, axis=0))
@@ -139,13 +151,34 @@ def test_each_move_has_the_causes_that_it_names_and_no_other():
                 }[opening]
                 aims = sentence.partition(".")[0]
                 causes = {"budget": move.over_budget, "minimum": move.too_small, "free": move.no_longer_free}
-                causes["share"] = move.freight and not move.no_longer_free
+                company = [o for line in move.planned for o in others_on(case, orders, line)]
+                causes["share" if company else "save"] = move.freight and not move.no_longer_free
+                causes.setdefault("save" if company else "share")
                 assert {word for word in causes if word in aims} == {word for word, cause in causes.items() if cause}
                 seen.update([opening, *(word for word in causes if word in aims)])
-    assert {"budget", "minimum", "free", "share", "Buys more", "Brought forward", "Put off"} <= seen.keys()
+    assert {"budget", "minimum", "free", "share", "save", "Buys more", "Brought forward", "Put off"} <= seen.keys()
 
 
 @pytest.mark.parametrize(("cost", "bound"), [(100.1, 100), (3.0000001, 3), (1234.5, 1000), (7e9 + 1e-3, 7e9), (900, 3)])
 def test_at_most_is_true_and_close(cost, bound):
     shown, share = float(say.percent_above(cost, bound)[:-1].replace(",", "")), 100 * (cost - bound) / bound
     assert share - 1e-9 <= shown <= 1.1 * share + 1e-6
+
+
+def test_a_move_costs_what_it_says_under_every_stock_rule():
+    """Against the solver's audit, which knows the credit for stock, holding rates, shelf lives and decimals."""
+    moves = 0
+    for seed in range(40):
+        case, pick = random_case(seed), random.Random(seed).choice
+        for item in case["items"].values():
+            item |= {"demand_continues": pick([True, True, False]), "holding_rate": pick([0, 0.1])}
+            item |= {"shelf_life": pick([None, 3]), "safety_stock": pick([0, 0.5]), "max_stock": pick([None, 9])}
+        result = result_of(case["items"], case["suppliers"])
+        together = Together(result)
+        for n, own in result.solution.linked.items():
+            for move in together.moves(n):
+                orders = put_back({n: own.placed}, move, together.supply.first_offer[n])[n]
+                assert own.plan.net_cost - price_item(result.offers(n), orders)[0].net_cost == pytest.approx(move.extra)
+                moves += 1
+            assert all(choice.extra is None or choice.extra >= 0 for choice in together.choices(n))
+    assert moves > 20

@@ -23,7 +23,7 @@ from dls.workbook.layout import Chart, Content, Formula, Series, Sheet, Style
 
 # As on every Policy sheet, so that users' references to the answer hold.
 _ANSWER_ROW, _ANSWER_ROWS, _ANSWER_HEIGHT = 4, 9, 21.0
-_COLUMNS = 11
+_COLUMNS = 9
 
 
 def linked_policy_sheet(name: str, item: ItemResult, index: int, together: Together) -> Sheet:
@@ -49,6 +49,7 @@ def linked_policy_sheet(name: str, item: ItemResult, index: int, together: Toget
     verdict = " ".join(filter(None, (short, say.verdict(result))))
     add_freshness(page, 2, item.inputs, verdict, is_warning=bool(short) or not result.is_proven)
     _add_chart(page, item, cells)
+    page.sheet.portrait = True
     return page.finish()
 
 

@@ -21,10 +21,16 @@ MOST_ROWS = LAST_ROW - 2_000
 
 
 def start(
-    name: str, title: str, columns: int, result: Result, span: int | None = None, note: str | None = None
+    name: str,
+    title: str,
+    columns: int,
+    result: Result,
+    span: int | None = None,
+    note: str | None = None,
+    width: float = 13.0,
 ) -> Page:
     """A page with its title and the state of the plan, written over `span` columns. A note takes the gap's row."""
-    page = Page(name, columns, 13.0)
+    page = Page(name, columns, width)
     page.columns = span or columns
     page.title(title)
     if result.remarks.heading:

@@ -24,6 +24,8 @@ def list_sheet(name: str, result: Result) -> Sheet:
     table, lines = order_table(result), result.lines
     labels, label_style = period_column(result.catalogue.periods.labels)
     table |= {"order_period": picked(labels, lines.placed), "arrival_period": picked(labels, lines.arrives)}
+    for key in {"unit_price_in_currency", "total_in_currency"} & table.keys():  # or it would stand twice in a row
+        table[key] = np.where(table["currency"] == "", np.nan, table[key])
     known = {
         "order_period": Column("Place in period", label_style),
         "arrival_period": Column("Arrives in", label_style),
@@ -40,13 +42,20 @@ def list_sheet(name: str, result: Result) -> Sheet:
         "total": Column("Total", replace(MONEY, bold=True)),
         "currency": Column("Currency", WORDS),
         "unit_price_in_currency": Column(
-            "Unit price in it", figure_style(table.get("unit_price_in_currency", lines.goods[:0]), 2)
+            "Unit price in currency", figure_style(table.get("unit_price_in_currency", lines.goods[:0]), 2)
         ),
-        "total_in_currency": Column("Total in it", MONEY),
+        "total_in_currency": Column("Total in currency", MONEY),
     }
     keys = [key for key in known if key in table]
     note = "A purchase order's value, freight and total stand on its first line." if result.has_suppliers else None
-    page = start(name, "Purchase orders, the next ones first", len(keys), result, note=note)
+    page = start(
+        name,
+        "Purchase orders, the next ones first",
+        len(keys),
+        result,
+        note=note,
+        width=13.0 if len(keys) < 9 else 10.0,
+    )
     if len(lines) > MOST_ROWS:
         page.line(f"A sheet cannot hold all {len(lines):,} orders. The CSV export does.", theme.WARNING)
     area = long_table(page, [known[key] for key in keys], [table[key] for key in keys])
@@ -66,7 +75,7 @@ def to_send_sheet(name: str, result: Result) -> Sheet:
     if len(firsts) > _FORMS:
         note += f" These are the first {_FORMS}. The list of purchase orders has all."
     page = start(name, "Purchase orders to send", 5, result, note=note)
-    page.sheet.widths |= {1: 26.0, 2: 15.0, 3: 14.0, 4: 14.0, 5: 16.0}
+    page.sheet.widths |= {1: 26.0, 2: 15.0, 3: 14.0, 4: 18.0, 5: 18.0}
     page.sheet.portrait, top, dates = True, page.row, order_by_dates(result)
     if not firsts:
         page.line("Nothing is to be ordered from a named supplier.")

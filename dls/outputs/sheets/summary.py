@@ -39,8 +39,8 @@ def summary_sheet(name: str, result: Result, together: Together) -> Sheet:
         keys = [key for key in keys if not key.startswith("saving")]
     notes = say.bound(result), say.continuing(result), say.leftover(result), *result.notes
     title = "Order plan: summary" if result.has_suppliers else "Order plan: summary by item"
-    page = start(name, title, len(keys) + 2, result, note=" ".join(filter(None, notes)))
-    page.sheet.widths[1], answer_row = 18.0, page.row
+    page = start(name, title, len(keys) + 2, result, note=" ".join(filter(None, notes)), width=11.0)
+    page.sheet.widths[1], answer_row = 16.0, page.row
     if result.has_suppliers:
         page.row += 3
         freight = _add_suppliers(page, result, together)
