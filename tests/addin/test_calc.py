@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from dls_addin import cli
+from dls_addin import calc, cli
 from dls_addin.places import places_for
+from dls_addin.record import Record
 from tests.support.libreoffice import needs_libreoffice
 from tests.support.workbooks import values
 
@@ -62,6 +63,13 @@ def test_the_formulas_work_and_follow_edits(home):
         ["D4", "1"],
         ["B24"],
     ]
+    # A formula in the row above its price breaks, beside their header; then values that only a format tells apart.
+    header = [["P1", "From"], ["Q1", "Price per 100"], ["P2", "0"], ["Q2", "200"]]
+    steps += [*header, ["R1", "=DLS_OPTIMAL_COST(50;0;0;P2:R2)"], ["R1"]]
+    steps += [["P1", "=DLS_OPTIMAL_COST(50;0;0;P2:Q2)"], ["P1"]]
+    for formula in ("=TRUE()", "=DATE(2027;1;9)"):
+        cell = "S1" if "TRUE" in formula else "T1"
+        steps += [[cell, formula], ["M1", f"=DLS_CHECK({cell};1;1)"], ["M1"]]
     sheet, *seen = in_calc(steps)
 
     live = {
@@ -72,9 +80,24 @@ def test_the_formulas_work_and_follow_edits(home):
     assert seen[5:8] == ["3090", "2810", "#VALUE!"]
     assert seen[8].startswith("Formulas!C4: demand is #N/A.")
     assert seen[9].startswith("Formulas!C4: demand is the date")
+    assert seen[10:12] == ["100", "100"]
+    assert ["demand is TRUE" in seen[12], "demand is the date 2027-01-09" in seen[13]] == [True, True]
 
     profile = places_for("linux").libreoffice
     assert cli.main(["uninstall"], "linux") == 0
     assert not [*profile.rglob("dls*.py"), *profile.rglob("DLS.xba")]
     assert "DLS" not in (profile / "basic/Standard/script.xlb").read_text()
     assert in_calc([["B15"]]) == ["#NAME?"]
+
+
+def test_a_python_that_cannot_start_is_tried_once_and_logged(home, tmp_path):
+    places, python = places_for("linux"), tmp_path / "python"
+    python.write_text("#!/bin/sh\necho 'ImportError: no numpy' >&2\n")
+    python.chmod(0o755)
+    calc.prepare(places.libreoffice)
+    Record(places.record).write(calc.files(places, str(python)))
+    calc.set_listed(places.libreoffice, True)
+    cost, reason = in_calc([["B15"], ["B24"]])
+    assert cost == "#VALUE!"
+    assert "ImportError: no numpy. Run this in a terminal: dls-addin doctor" in reason
+    assert places.log.read_text().count("Calc could not run") == 1

@@ -173,6 +173,6 @@ def test_each_number_that_shows_as_a_percentage_is_known(load, tmp_path):
             numbers |= {place} if value == 0.5 else set()
             percents |= {place} if code.endswith("%") else set()
         sent = sent_by(addin, "DLS_POLICY", addin.range(f"B3:{' ABCDE'[columns + 1]}{rows + 2}"), 1.0, 1.0)
-        assert set(sent[0].percents) & numbers == percents & numbers
+        assert sent[0].cells("demand").with_percents().percents & numbers == percents & numbers
 
     check()

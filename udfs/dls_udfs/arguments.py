@@ -30,9 +30,9 @@ class Argument:
     """All that reading may ask about a range, taken at once. Its `repr` tells whether two arguments are the same."""
 
     values: Grid
-    # Where the range is, and which cells are formatted as percentages. An array has neither.
+    # Where the range is, and its numbers' formats, which tell percentages and codes. An array has neither.
     area: Area | None = None
-    percents: tuple[tuple[int, int], ...] = ()
+    formats: tuple[tuple[Area, str], ...] = ()
     above: tuple[Any, ...] = ()
 
     def cells(self, name: str) -> Cells:
@@ -54,7 +54,11 @@ class _ArgumentSource(Source):
         return str(cell), cell
 
     def formats(self, area: Area) -> Iterable[tuple[Area, str]]:
-        return [(Area("", *place), "%") for place in self.argument.percents]
+        for part, code in self.argument.formats:
+            row, column = max(part.row, area.row), max(part.column, area.column)
+            rows, columns = min(part.last_row, area.last_row) - row, min(part.last_column, area.last_column) - column
+            if rows >= 0 and columns >= 0:
+                yield Area("", row, column, rows + 1, columns + 1), code
 
 
 def argument_of(value: Any, name: str) -> Argument:
@@ -64,12 +68,13 @@ def argument_of(value: Any, name: str) -> Argument:
     if is_packed(value):
         packed = PackedRange(*value)
         above = tuple(map(cell_value, packed.above or ()))
-        return Argument(packed.values(), packed.area, tuple(sorted(packed.percents())), above)
+        return Argument(packed.values(), packed.area, tuple(packed.number_formats()), above)
     if isinstance(value, xw.Range):
         area = area_of(value)
         with_above = name == HAS_HEADER_ABOVE and area.columns > 1
-        cells = sheet_cells(LiveBook(value.sheet.book), area, with_above=with_above).with_percents()
-        return Argument(cells.values, area, tuple(sorted(cells.percents)), tuple(cells.above))
+        cells = sheet_cells(LiveBook(value.sheet.book), area, with_above=with_above)
+        formats = cells.source.formats(replace(area, rows=cells.height, columns=cells.width)) if cells.width else ()
+        return Argument(cells.values, area, tuple(formats), tuple(cells.above))
     value = value.tolist() if hasattr(value, "tolist") else value
     rows: Any = value if isinstance(value, list | tuple) else [value]
     rows = rows if rows and all(isinstance(row, list | tuple) for row in rows) else [rows]

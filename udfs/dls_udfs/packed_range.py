@@ -1,11 +1,10 @@
 """A range as the add-in's VBA hands it over: all in one call, so that Python need not ask Excel anything."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from dls.inputs.sources.located import Source
 from dls.workbook.cells import LAST_COLUMN, LAST_ROW, Area, Grid, before_strays, trimmed
 from dls_udfs.live_book import cell_value
 
@@ -17,17 +16,6 @@ def is_packed(value: Any) -> bool:
 
 def _rows(value: Any) -> Sequence[Sequence[Any]]:
     return value if isinstance(value, tuple) else [[value]]
-
-
-class _Formats(Source):
-    def __init__(self, lines: str) -> None:
-        super().__init__("")
-        self._lines = lines
-
-    def formats(self, area: Area) -> Iterable[tuple[Area, str]]:
-        for line in filter(None, self._lines.split("\0")):
-            row, column, rows, columns, code = line.split(" ", 4)
-            yield Area("", area.row + int(row) - 1, area.column + int(column) - 1, int(rows), int(columns)), code
 
 
 @dataclass(frozen=True)
@@ -57,5 +45,8 @@ class PackedRange:
         width = before_strays(filled_columns, 1, self.area.last_column == LAST_COLUMN)
         return trimmed([row[:width] for row in grid])
 
-    def percents(self) -> set[tuple[int, int]]:
-        return _Formats(self.formats).percent_cells(self.area)
+    def number_formats(self) -> Iterator[tuple[Area, str]]:
+        for line in filter(None, self.formats.split("\0")):
+            down, across, rows, columns, code = line.split(" ", 4)
+            corner = self.area.cell(int(down) - 1, int(across) - 1)
+            yield Area("", corner.row, corner.column, int(rows), int(columns)), code

@@ -22,7 +22,7 @@ def _argument(sent: dict[str, Any] | None) -> Argument | None:
     return Argument(
         [[_value(value) for value in row] for row in sent["values"]],
         Area(*sent["area"]) if "area" in sent else None,
-        tuple((row, column) for row, column in sent.get("percents", ())),
+        tuple((Area("", *place), code) for place, code in sent.get("formats", ())),
         tuple(sent.get("above", ())),
     )
 

@@ -11,7 +11,7 @@ from typing import Any
 INTERPRETER = "@INTERPRETER@"
 LOG = "@LOG@"
 # Bits of com.sun.star.util.NumberFormat and com.sun.star.sheet.CellFlags.
-DATE, PERCENT, LOGICAL = 2 | 4, 128, 1024
+DATE, LOGICAL = 2 | 4, 1024
 ANY_CONTENT = 1 | 2 | 4 | 16
 # As in dls.workbook.cells. The worker's package cannot be imported here.
 STRAY_GAP = 1000
@@ -45,26 +45,31 @@ def _row_above(filled: Any) -> list[Any]:
     return [None if "DLS_" in cell.Formula.upper() else cell.getDataArray()[0][0] for cell in cells]
 
 
+def _as_shown(value: Any, kind: int) -> Any:
+    """In Calc, only its format makes a number TRUE, FALSE or a date."""
+    if not isinstance(value, float):
+        return value
+    return bool(value) if kind & LOGICAL else {"date": (datetime(1899, 12, 30) + timedelta(value)).isoformat()}
+
+
 def _range(cells: Any, formats: Any, with_above: bool) -> dict[str, Any]:
     whole, sheet, filled = cells.RangeAddress, cells.Spreadsheet, _filled_part(cells)
     values = [list(row) for row in filled.getDataArray()]
-    percents = []
     for down, row in enumerate(values):
-        for across, value in enumerate(row):
-            if value is None:
-                row[across] = {"error": filled.getCellByPosition(across, down).String or "an error"}
-            elif isinstance(value, float):
-                kind = formats.getByKey(filled.getCellByPosition(across, down).NumberFormat).Type
-                if kind & PERCENT:
-                    percents.append((whole.StartRow + down + 1, whole.StartColumn + across + 1))
-                elif kind & LOGICAL:
-                    row[across] = bool(value)
-                elif kind & DATE:
-                    row[across] = {"date": (datetime(1899, 12, 30) + timedelta(value)).isoformat()}
+        for across in (n for n, value in enumerate(row) if value is None):
+            row[across] = {"error": filled.getCellByPosition(across, down).String or "an error"}
+    codes = []
+    for block in filled.CellFormatRanges:
+        place, found = block.RangeAddress, formats.getByKey(block.NumberFormat)
+        top, left, kind = place.StartRow - whole.StartRow, place.StartColumn - whole.StartColumn, found.Type
+        rows, columns = place.EndRow - place.StartRow + 1, place.EndColumn - place.StartColumn + 1
+        codes.append([[place.StartRow + 1, place.StartColumn + 1, rows, columns], found.FormatString])
+        for row in values[top : top + rows] if kind & (LOGICAL | DATE) else ():
+            row[left : left + columns] = [_as_shown(value, kind) for value in row[left : left + columns]]
     above = _row_above(filled) if with_above and whole.StartRow and whole.EndColumn > whole.StartColumn else []
     size = [whole.EndRow - whole.StartRow + 1, whole.EndColumn - whole.StartColumn + 1]
     area = [sheet.Name, whole.StartRow + 1, whole.StartColumn + 1, *size]
-    return {"values": values, "area": area, "percents": percents, "above": above}
+    return {"values": values, "area": area, "formats": codes, "above": above}
 
 
 def _formats_of(cells: Any) -> Any:

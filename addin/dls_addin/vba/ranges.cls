@@ -18,7 +18,7 @@ Private Function Packed(ByVal Whole As Object, ByVal WithAbove As Boolean) As Va
     End If
     Exact = Part.Value2
     If IsArray(Exact) Then
-        AddPercents Formats, Part, Exact, 1, 1, Down, Across
+        AddFormats Formats, Part, Exact, 1, 1, Down, Across
     Else
         Formats = "1 1 1 1 " & Part.NumberFormat
     End If
@@ -56,8 +56,8 @@ Private Function IsBlank(ByVal Block As Object) As Boolean
     IsBlank = (Application.WorksheetFunction.CountA(Block) = 0)
 End Function
 
-' Adds each block of numbers whose format has a percent sign. Formats come in runs, so halving asks few times.
-Private Sub AddPercents(ByRef Formats As String, ByVal Part As Object, ByRef Exact As Variant, _
+' Adds each block of numbers that share a format. Formats come in runs, so halving asks few times.
+Private Sub AddFormats(ByRef Formats As String, ByVal Part As Object, ByRef Exact As Variant, _
         ByVal FromRow As Long, ByVal FromColumn As Long, ByVal ToRow As Long, ByVal ToColumn As Long)
     Dim Upper As Long, Lower As Long, Leftmost As Long, Rightmost As Long, R As Long, C As Long, Code As Variant
     Upper = ToRow
@@ -75,13 +75,13 @@ Private Sub AddPercents(ByRef Formats As String, ByVal Part As Object, ByRef Exa
     If Lower = 0 Then Exit Sub
     Code = Part.Cells(Upper, Leftmost).Resize(Lower - Upper + 1, Rightmost - Leftmost + 1).NumberFormat
     If Not IsNull(Code) Then
-        If InStr(Code, "%") > 0 Then Formats = Formats & Upper & " " & Leftmost & " " & (Lower - Upper + 1) & " " & (Rightmost - Leftmost + 1) & " " & Code & vbNullChar
+        If Code <> "General" Then Formats = Formats & Upper & " " & Leftmost & " " & (Lower - Upper + 1) & " " & (Rightmost - Leftmost + 1) & " " & Code & vbNullChar
     ElseIf Rightmost > Leftmost Then
-        AddPercents Formats, Part, Exact, Upper, Leftmost, Lower, (Leftmost + Rightmost) \ 2
-        AddPercents Formats, Part, Exact, Upper, (Leftmost + Rightmost) \ 2 + 1, Lower, Rightmost
+        AddFormats Formats, Part, Exact, Upper, Leftmost, Lower, (Leftmost + Rightmost) \ 2
+        AddFormats Formats, Part, Exact, Upper, (Leftmost + Rightmost) \ 2 + 1, Lower, Rightmost
     ElseIf Lower > Upper Then
-        AddPercents Formats, Part, Exact, Upper, Leftmost, (Upper + Lower) \ 2, Rightmost
-        AddPercents Formats, Part, Exact, (Upper + Lower) \ 2 + 1, Leftmost, Lower, Rightmost
+        AddFormats Formats, Part, Exact, Upper, Leftmost, (Upper + Lower) \ 2, Rightmost
+        AddFormats Formats, Part, Exact, (Upper + Lower) \ 2 + 1, Leftmost, Lower, Rightmost
     End If
 End Sub
 
