@@ -5,10 +5,13 @@ from functools import cached_property, partial
 
 from dls.explain.explanation import Explanation, explain
 from dls.explain.purchase_orders import Together
+from dls.inputs.reading import Reading
+from dls.inputs.saved_settings import AS_READ
 from dls.item_result import ItemResult
 from dls.model.remarks import ItemSheet
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.placement import placed
+from dls.outputs.sheets.as_read import as_read_sheet
 from dls.outputs.sheets.catalogue import catalogue_sheets, order_sheets
 from dls.outputs.sheets.linked_policy import linked_policy_sheet
 from dls.outputs.sheets.policy import policy_sheet
@@ -32,7 +35,8 @@ class Outcome:
     # In a catalogue, the item that gets a Policy sheet.
     focus: int | None = None
     sheet: ItemSheet | None = None
-    reading: object = None
+    # How the input was read, unless there is nothing to say of that.
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         if self.is_single:
@@ -95,6 +99,9 @@ class Outcome:
             if self.sheet and (area := self.sheet.orders_area):
                 sizes = [*item.plan.orders, *[None] * (area.rows * area.columns - item.problem.horizon)]
                 report.patches.append(Patch(area, [sizes] if area.rows == 1 else [[size] for size in sizes]))
+        if self.reading:
+            can_be_set = book is not None and book is self.book
+            report.sheets.append(as_read_sheet(name_for(AS_READ), self.reading, can_be_set=can_be_set)[0])
         report = placed(book, report)
         report.sheets = inputs + report.sheets
         return report

@@ -1,129 +1,142 @@
-"""The one path behind the button and `dls plan`: cells, problem, plan, report."""
+"""The one path that every front end calls: sources, records, catalogue, result, outcome."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from dls.inputs.layouts.one_item.by_name import has_names
-from dls.inputs.layouts.one_item.ranges import Defaults
-from dls.inputs.layouts.one_item.sheet import read_item
-from dls.inputs.sources.located import Cells, sheet_cells
-from dls.inputs.values import labels
-from dls.item import Item
-from dls.model.errors import CellError, InputError
+from dls.inputs.finding import Given, Sources, find_records
+from dls.inputs.item_list import ItemList
+from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
+from dls.inputs.reading import Asker, DoubtError, Reading
+from dls.inputs.records import Records
+from dls.inputs.saved_settings import AS_READ, saved_settings
+from dls.inputs.sources.located import Cells
+from dls.inputs.sources.opening import open_source
+from dls.inputs.workbooks import Sheets
+from dls.model.catalogue import Catalogue
+from dls.model.errors import CellError, Fault, InputError
+from dls.model.remarks import ItemSheet
 from dls.outcome import Outcome
+from dls.outputs.placement import placed, why_not_writable
+from dls.outputs.sheets.as_read import as_read_sheet
 from dls.outputs.sheets.catalogue import ITEM_COLUMNS
-from dls.result import plan_catalogue
+from dls.result import Result
+from dls.settling import Finder, Request, read, settle
 from dls.workbook import stamp
-from dls.workbook.cells import Area, Book, whole_sheet
+from dls.workbook.cells import Area, Book
+from dls.workbook.layout import Report
+from dls.xlsx.book import FileBook
 
-if TYPE_CHECKING:
-    from dls.inputs.assemble import Catalogue
-
-_TABLE_SHEETS = {
-    "demand": ("demand", "forecast"),
-    "items": ("items", "item", "parts", "skus", "products", "item master"),
-    "prices": ("prices", "price", "price breaks", "price list", "pricing"),
-}
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked for, besides the cells."""
-
-    defaults: Defaults = field(default_factory=dict)
-    # In a catalogue: the item that gets a Policy sheet, by its code or by a selected cell in its row.
-    item: str | None = None
-    selection: Area | None = None
-    progress: Callable[[int, int], None] | None = None
+__all__ = ["Request", "plan_book", "plan_files", "plan_inputs", "plan_tables", "read_inputs"]
+_OF_A_FORMULA = Request(asker=Asker.FORMULA)
 
 
 def plan_book(book: Book, request: Request) -> Outcome:
-    stamp.check_format(book)
-    ours = stamp.our_sheets(book)
-    theirs = [name for name in book.sheet_names() if name not in ours]
-    tables = {
-        kind: next((s for s in theirs if labels.key(s) in titles), None) for kind, titles in _TABLE_SHEETS.items()
-    }
-    active_sheet = request.selection.sheet if request.selection else None
-    if has_names(book) and not (tables["demand"] and tables["items"]) or not tables["demand"]:
-        return _one_item(book, read_item(book, request.defaults, ours, active_sheet), request)
-    if not tables["items"]:
-        try:
-            return _one_item(book, read_item(book, request.defaults, ours), request)
-        except CellError:
-            if not (tables["prices"] or request.defaults or _lists_items(book, tables["demand"])):
-                raise
-    demand, items, prices = (sheet_cells(book, whole_sheet(name)) if name else None for name in tables.values())
-    assert demand
-    return _plan_tables(
-        book,
-        demand,
-        items if items and items.values else None,
-        prices if prices and prices.values else None,
-        request,
-        [],
+    """A workbook that holds all its tables, and takes the result. A `DoubtError` has the As read sheet to write."""
+    try:
+        return _plan(Sources(Sheets(book)), book, request)
+    except DoubtError as doubt:
+        raise _with_sheet(doubt, book) from None
+
+
+def plan_files(paths: Mapping[str, Path], encoding: str | None, request: Request) -> Outcome:
+    """`paths` are by kind of table. The demand's workbook may hold the others too."""
+    warnings: list[str] = []
+    opened = {kind: open_source(path, encoding, warnings) for kind, path in paths.items()}
+    tables = {kind: each if isinstance(each, Cells) else Sheets(each) for kind, each in opened.items()}
+    if not isinstance(main := tables["demand"], Sheets):
+        return _plan(Sources(None, tables, warnings=warnings), None, request)
+    del tables["demand"]
+    return _plan(
+        Sources(main, tables, warnings=warnings), main.book if isinstance(main.book, FileBook) else None, request
     )
 
 
-def _lists_items(book: Book, sheet: str) -> bool:
-    return any(labels.matches(labels.ITEM, value) for row in book.read(Area(sheet, 1, 1, 20, 20)) for value in row)
+def plan_tables(tables: Mapping[str, Given], request: Request) -> Result:
+    """Tables by kind, where "settings" has a row for each option that holds for all items. Any item may be left out."""
+    return settle(partial(find_records, Sources(None, tables)), request)[1]
 
 
-def _one_item(book: Book | None, item: Item, request: Request) -> Outcome:
-    if request.item not in (None, item.name):
+def plan_inputs(inputs: Inputs) -> Outcome:
+    """One item from the arguments of a formula."""
+    records, result = settle(_finder_of(inputs), _OF_A_FORMULA)
+    return Outcome(None, result, True, sheet=records.sheet)
+
+
+def read_inputs(inputs: Inputs) -> tuple[Catalogue, ItemSheet]:
+    """The same item, for a formula that needs no plan."""
+    records, catalogue, remarks = read(_finder_of(inputs), _OF_A_FORMULA)
+    if faults := [*(doubt.fault for doubt in records.items.reading.doubts), *remarks.errors.get(0, ())]:
+        raise CellError(faults)
+    return catalogue, records.sheet or ItemSheet()
+
+
+def _finder_of(inputs: Inputs) -> Finder:
+    return lambda reading: read_ranges(inputs, ItemList(reading))
+
+
+def _plan(sources: Sources, book: Book | None, request: Request) -> Outcome:
+    """`book` is the workbook that takes the result."""
+    if sources.book:
+        stamp.check_format(sources.book.book)
+        request = replace(request, settings=request.settings.over(saved_settings(sources.book.book)))
+        sources.active_sheet = request.selection.sheet if request.selection else None
+    records, result = settle(partial(find_records, sources), request)
+    reading, codes = records.items.reading, result.catalogue.codes
+    if records.is_single and request.item not in (None, codes[0]):
         raise InputError(
-            f'There is no item "{request.item}": {book.name if book else "the demand"} holds one item, "{item.name}".'
+            f'There is no item "{request.item}": {book.name if book else "the demand"} holds one item, "{codes[0]}".'
         )
-    return _single(book, item)
-
-
-def _single(book: Book | None, item: Item) -> Outcome:
-    catalogue, remarks, sheet = item.as_catalogue()
-    return Outcome(book, plan_catalogue(catalogue, remarks), True, sheet=sheet)
-
-
-def plan_csv(demand: Path, items: Path | None, prices: Path | None, encoding: str | None, request: Request) -> Outcome:
-    from dls.inputs.sources.csv_file import read_csv
-
-    warnings: list[str] = []
-    others = [read_csv(path, encoding, warnings) if path else None for path in (items, prices)]
-    return _plan_tables(None, read_csv(demand, encoding, warnings), others[0], others[1], request, warnings)
-
-
-def _plan_tables(
-    book: Book | None, demand: Cells, items: Cells | None, prices: Cells | None, request: Request, warnings: list[str]
-) -> Outcome:
-    # These load pandas, which planning one item's workbook never needs.
-    from dls.inputs.assemble import read_catalogue
-
-    catalogue = read_catalogue(demand, items, prices, request.defaults)
-    general = catalogue.register.general.warnings
-    general += warnings
-    if len(catalogue.register.codes) == 1 and not (items and catalogue.demand.has_codes):
-        item = catalogue.item(0)
-        item.warnings = general + item.warnings
-        return _one_item(book, item, request)
-
-    result = plan_catalogue(*catalogue.as_model(), request.progress)
-    chosen = None if request.item is None else result.index_of(request.item)
+    chosen = None if request.item is None or records.is_single else result.index_of(request.item)
     if not result.is_planned.any():
-        raise CellError([fault for _, found in sorted(result.errors.items()) for fault in found])
-    if chosen is None and request.selection:
-        chosen = _selected(catalogue, request.selection, book)
-        chosen = None if chosen is None or chosen in result.errors else chosen
-    return Outcome(book, result, False, chosen)
+        faults = [fault for _, found in sorted(result.errors.items()) for fault in found]
+        raise (
+            reading.error([], faults)
+            if any(each.is_in_doubt for each in reading.entries.values())
+            else CellError(faults)
+        )
+    if chosen is None and request.selection and book and not records.is_single:
+        chosen = _selected(records, request.selection, book)
+        chosen = None if chosen in result.errors else chosen
+    sheet = records.sheet if book or not records.sheet else ItemSheet(records.sheet.current_orders)
+    if book and sheet and sheet.orders_area and (why := why_not_writable(book, [sheet.orders_area])):
+        sheet.orders_area = None
+        result.remarks.general.append(why)
+    return Outcome(book, result, records.is_single, chosen, sheet, reading if _has_news(records, reading) else None)
 
 
-def _selected(catalogue: "Catalogue", cell: Area, book: Book | None) -> int | None:
+def _has_news(records: Records, reading: Reading) -> bool:
+    """One item's own ranges under our own labels need no account of how they were read."""
+    is_plain = all(each.table == "items" and not each.is_set for each in reading.entries.values())
+    return (
+        records.sheet is None or bool(reading.decisions or reading.unknown() or reading.settings.given) or not is_plain
+    )
+
+
+def _with_sheet(doubt: DoubtError, book: Book) -> DoubtError:
+    reading = doubt.reading
+    sheet, cells = as_read_sheet(stamp.sheet_name_for(book, AS_READ), reading, can_be_set=True)
+    to_set = {each.fault: cells.get(each.choices[0].key) for each in reading.doubts if each.choices}
+    faults = [
+        Fault(f.where, f"{f.message} The cell is {cell}.", cell) if (cell := to_set.get(f)) else f for f in doubt.faults
+    ]
+    error = DoubtError(faults, reading)
+    if any(each.is_in_doubt for each in reading.entries.values()):
+        error.report = placed(book, Report([sheet], names=[stamp.format_stamp()], shown=sheet.name, is_plan=False))
+    return error
+
+
+def _selected(records: Records, cell: Area, book: Book) -> int | None:
     """The item in whose row the cell is, on an input sheet or one of ours."""
-    for sheet, is_turned, rows, items in catalogue.rows:
-        if sheet == cell.sheet:
-            found = items[(rows == (cell.column if is_turned else cell.row)) & (items >= 0)]
+    for rows in records.items.tables:
+        if rows.table.source.name == cell.sheet:
+            found = rows.items[
+                (rows.table.rows == (cell.column if rows.table.is_turned else cell.row)) & (rows.items >= 0)
+            ]
             return int(found[0]) if len(found) else None
-    title = stamp.title_of(cell.sheet)
-    if book is None or cell.sheet not in stamp.our_sheets(book) or title not in ITEM_COLUMNS:
+    title, codes = stamp.title_of(cell.sheet), records.items.codes
+    if cell.sheet not in stamp.our_sheets(book) or title not in ITEM_COLUMNS:
         return None
     code = next((row[0] for row in book.read(Area(cell.sheet, cell.row, ITEM_COLUMNS[title]))), None)
-    return catalogue.register.codes.index(str(code)) if code in catalogue.register.codes else None
+    return codes.index(str(code)) if code in codes else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from dls.explain import notes
 from dls.item_result import ItemResult, item_result
-from dls.model.catalogue import Catalogue
+from dls.model.catalogue import Catalogue, loose_code
 from dls.model.errors import CellError, DLSError, Fault, InputError
 from dls.model.order_list import OrderLines, PurchaseOrders, order_lines, purchase_orders, supplier_at
 from dls.model.plan import Plan
@@ -222,7 +222,7 @@ class Result:
         codes = self.catalogue.codes
         if code.strip() in codes:
             return codes.index(code.strip())
-        alike = [each for each in codes if each.casefold().lstrip("0") == code.casefold().lstrip("0")]
+        alike = [each for each in codes if loose_code(each) == loose_code(code)]
         raise InputError(f'There is no item "{code}".' + (f' Did you mean "{alike[0]}"?' if alike else ""))
 
     def plan(self, index: int) -> Plan:

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from dls import __version__
-from dls.model.errors import DLSError
-from dls.model.options import DISCOUNTS, OPTIONS, Kind, Option
+from dls.model.errors import DLSError, FileError
+from dls.model.options import ALL_OPTIONS, DISCOUNTS, Kind, Option
 
 ALL_PLANNED, SOME_FAILED, NOTHING_PLANNED, INTERRUPTED = 0, 1, 2, 130
 
 
 def _value(kind: Kind, text: str) -> float | None:
     text = text.strip().lower()
-    if text == "none" and kind in (Kind.LIMIT, Kind.PACK):
+    if text == "none" and kind in (Kind.LIMIT, Kind.PACK, Kind.LIFE):
         return None
     is_percent = kind is Kind.RATE and text.endswith("%")
     try:
@@ -26,8 +26,9 @@ def _value(kind: Kind, text: str) -> float | None:
         number = math.nan
     if kind is Kind.RATE and number >= 1 and not is_percent:
         raise argparse.ArgumentTypeError(f"{text} could be {text}% or {number:.0%}. Give it with its % sign.")
-    too_small = kind in (Kind.PACK, Kind.COUNT) and number == 0
-    if not 0 <= number <= kind.largest or too_small or (kind is Kind.WHOLE and not number.is_integer()):
+    from dls.model.checks import is_allowed  # not at the top, so that `dls --help` does not wait for NumPy
+
+    if not math.isfinite(number) or not is_allowed(kind, number):
         raise argparse.ArgumentTypeError(f'"{text}" is not {kind.value}.')
     return number
 
@@ -39,6 +40,13 @@ def _reader(option: Option) -> Callable[[str], Any]:
         return _value(option.kind, text)
 
     return read
+
+
+def _column(text: str) -> tuple[str, str]:
+    target, equals, header = text.partition("=")
+    if not equals or not header:
+        raise argparse.ArgumentTypeError(f'"{text}" is not TABLE.ROLE=HEADER, such as demand.period="Ship date".')
+    return target, header
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,20 +67,37 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 if all is planned, 1 if some items have an error, 2 if nothing could be planned.",
         allow_abbrev=False,
     )
-    plan.add_argument("file", type=Path, help="a workbook, or a CSV file of demand")
+    plan.add_argument(
+        "file", type=Path, help="the demand: a CSV file, or a workbook that may hold the other tables too"
+    )
     plan.add_argument(
         "-o", "--output", type=Path, help="the planned workbook, which may be the input; without it, only print"
     )
     plan.add_argument("--json", action="store_true", help="print the plan as JSON")
     plan.add_argument("--orders-csv", type=Path, metavar="FILE", help="also write the purchase orders as CSV")
     plan.add_argument("--item", metavar="CODE", help="add this item's Policy sheet to a catalogue's results")
-    plan.add_argument("--prices", type=Path, metavar="FILE", help="a CSV file of price breaks")
-    plan.add_argument("--items", type=Path, metavar="FILE", help="a CSV file with each item's options")
+    for table, holds in (
+        ("prices", "the price breaks"),
+        ("items", "each item's options"),
+        ("open-orders", "what is already ordered, by item and due date"),
+        ("suppliers", "each supplier's freight, order values and currency"),
+    ):
+        plan.add_argument(f"--{table}", type=Path, metavar="FILE", help=f"a CSV file or a workbook with {holds}")
+    plan.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="TABLE.ROLE=HEADER",
+        help='say what a column holds, as in demand.period="Ship date" or items.ignore=Weight; may be repeated',
+    )
+    plan.add_argument("--period", choices=("day", "week", "month"), help="group dated lines into these periods")
+    plan.add_argument("--dates", choices=("day-first", "month-first"), help="how to read a date such as 01/02/2027")
     plan.add_argument("--encoding", metavar="NAME", help="the code page of CSV files that are not in UTF-8 or UTF-16")
     flags = plan.add_argument_group(
         "options that fill what the files leave out", "N[,N...] is one number, or one for each period."
     )
-    for option in OPTIONS.values():
+    for option in ALL_OPTIONS.values():
         settings: dict[str, Any] = {"type": _reader(option), "metavar": "N[,N...]" if option.per_period else "N"}
         if option.kind is Kind.YES_NO:
             settings = {"action": "store_true"}
@@ -90,8 +115,23 @@ def tolerate_any_console() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _show(messages: list[str], shown: list[str], *, is_written: bool) -> None:
+    try:
+        for message in messages:
+            print(message, file=sys.stderr)
+        print("\n".join(shown), flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
+        if not isinstance(error, BrokenPipeError):  # which is what `| head` gives
+            message = f"The plan cannot be printed: {error.strerror}."
+            if not is_written:
+                raise FileError(message) from None
+            print(f"{message} The files were written.", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     tolerate_any_console()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads would slow the start
     arguments = _parser().parse_args(argv)
     try:
         from dls.cli import commands
@@ -99,16 +139,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "template":
             commands.template(arguments)
             return ALL_PLANNED
-        status = ALL_PLANNED if commands.plan(arguments) else SOME_FAILED
-        sys.stdout.flush()
-        return status
+        is_whole, messages, shown = commands.plan(arguments)
+        _show(messages, shown, is_written=bool(arguments.output or arguments.orders_csv))
+        return ALL_PLANNED if is_whole else SOME_FAILED
     except DLSError as error:
         print(error, file=sys.stderr)
     except MemoryError:
         print("There is not enough memory for this input. Split it.", file=sys.stderr)
-    except BrokenPipeError:  # as under `| head`, which comes only after the files are written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return ALL_PLANNED
     except KeyboardInterrupt:
         print("\nInterrupted. No file was left half written.", file=sys.stderr)
         return INTERRUPTED

@@ -1,5 +1,6 @@
 """What `dls template` and `dls plan` do with files."""
 
+import os
 import sys
 import time
 from argparse import Namespace
@@ -7,24 +8,24 @@ from pathlib import Path
 
 from dls.cli.saving import Saving
 from dls.files import replacing
+from dls.inputs.reading import Asker
+from dls.inputs.settings import TABLES, settings_of
 from dls.model.errors import DLSError, FileError
-from dls.model.options import OPTIONS
+from dls.model.options import ALL_OPTIONS
 from dls.outputs import text as printing
 from dls.outputs.orders_csv import orders_csv
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
-from dls.planning import Request, plan_book, plan_csv
-from dls.xlsx.book import FileBook
+from dls.planning import Request, plan_files
+from dls.solver.jit import job
 from dls.xlsx.writer import workbook_bytes
-
-_TEXT_FILES = (".csv", ".tsv", ".txt", ".tab")
 
 
 def template(arguments: Namespace) -> None:
     path: Path = arguments.file
     if path.suffix.lower() != ".xlsx":
         raise FileError(f"{path} must end in .xlsx.")
-    if path.exists() and not arguments.force:
+    if os.path.exists(path) and not arguments.force:
         raise FileError(f"{path} exists. Give another name, or --force to replace it.")
     with replacing(path) as file:
         file.write(workbook_bytes(portfolio_report() if arguments.portfolio else template_report()))
@@ -54,35 +55,33 @@ class _Progress:
             print(f"\r{'':50}\r", end="", file=sys.stderr)
 
 
-def plan(arguments: Namespace) -> bool:
-    """Whether every item was planned."""
-    progress, is_text = _Progress(), arguments.file.suffix.lower() in _TEXT_FILES
-    defaults = {name: value for name, value in vars(arguments).items() if name in OPTIONS}
-    request = Request(defaults, arguments.item, progress=progress)
+def plan(arguments: Namespace) -> tuple[bool, list[str], list[str]]:
+    """Whether every item was planned, and the lines for standard error and for standard output."""
+    progress, given = _Progress(), vars(arguments)
+    paths = {table: path for table in TABLES if (path := given["file" if table == "demand" else table])}
+    defaults = {name: value for name, value in given.items() if name in ALL_OPTIONS}
     try:
-        if not is_text and (arguments.prices or arguments.items):
-            raise FileError("--prices and --items go with a CSV file of demand. A workbook holds its own.")
-        inputs = [path for path in (arguments.file, arguments.items, arguments.prices) if path]
-        saving = Saving(inputs, arguments.output, arguments.orders_csv)
-        if is_text:
-            outcome = plan_csv(arguments.file, arguments.items, arguments.prices, arguments.encoding, request)
-        else:
-            outcome = plan_book(FileBook(arguments.file), request)
-        export = orders_csv(outcome.result) if arguments.orders_csv else None
-        warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
+        with job():
+            settings = settings_of(arguments.column, arguments.period, arguments.dates)
+            saving = Saving(list(paths.values()), arguments.output, arguments.orders_csv)
+            request = Request(defaults, arguments.item, None, progress, settings, Asker.COMMAND)
+            outcome = plan_files(paths, arguments.encoding, request)
+            export = orders_csv(outcome.result) if arguments.orders_csv else None
+            warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
+            shown = (
+                printing.as_json(outcome)
+                if arguments.json
+                else printing.as_text(outcome, is_written=bool(arguments.output))
+            )
     except DLSError as error:
         if arguments.json:
             print(printing.failure_json(arguments.file.stem, error))
         raise
     finally:
         progress.clear()
-
-    for message in [*printing.messages(outcome), *(f"Warning: {warning}" for warning in warnings)]:
-        print(message, file=sys.stderr)
-    if arguments.json:
-        print(printing.as_json(outcome))
-    else:
-        print(printing.as_text(outcome, is_written=bool(arguments.output)))
-        for path in filter(None, (arguments.output, arguments.orders_csv)):
-            print(f"Wrote {path}.")
-    return outcome.is_whole
+    written = [f"Wrote {path}." for path in (arguments.output, arguments.orders_csv) if path and not arguments.json]
+    return (
+        outcome.is_whole,
+        [*printing.messages(outcome), *(f"Warning: {each}" for each in warnings)],
+        [shown, *written],
+    )

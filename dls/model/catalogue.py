@@ -11,6 +11,11 @@ from dls.model.supply import TERMS, Supply
 from dls.model.values import Values, decoded
 
 
+def loose_code(code: str) -> str:
+    """What two spellings of an item share, for suggesting the other one."""
+    return code.casefold().replace(" ", "").replace("-", "").removesuffix(".0").lstrip("0")
+
+
 @dataclass
 class Catalogue:
     """Checked values in columns. An item that could not be read has no offer, and its values mean nothing."""

@@ -1,4 +1,4 @@
-"""Checks of Python arguments. Cells become such arguments in `dls.reading`."""
+"""The rule for each kind of number, and the checks of Python arguments."""
 
 import math
 from collections.abc import Iterable, Mapping, Set
@@ -21,6 +21,13 @@ Labels = tuple[object, ...]
 _PLAIN = frozenset({int, float, np.int64, np.float64})
 # The smaller of the two size limits: below it, no kind needs a closer look.
 _SAFE = min(limits.QUANTITY, limits.MONEY)
+
+
+def is_allowed(kind: Kind, amount: Any) -> Any:
+    """The one rule for a number of this kind, in a cell, a flag or an argument. It takes an array too."""
+    least = 1 - NOISE if kind is Kind.LIFE else 10.0**-limits.DECIMALS if kind in (Kind.PACK, Kind.COUNT) else 0.0
+    fits = (amount >= least) & (amount <= kind.largest)
+    return fits & (abs(amount - np.rint(amount)) <= NOISE) if kind in (Kind.WHOLE, Kind.LIFE) else fits
 
 
 def number(
@@ -125,15 +132,14 @@ def single(value: Any, option: Option) -> Any:
             return bool(value)
         raise InputError(f"{name} is {value!r}. Give True or False.", argument=name)
     amount = number(value, name, kind)
-    if kind is Kind.LIFE and amount < 1 - NOISE:
-        raise InputError(f"{name} is {value}. Give 1 or more periods, or None for goods that keep.", argument=name)
-    if kind in (Kind.WHOLE, Kind.LIFE):
-        if abs(amount - round(amount)) > NOISE:
-            raise InputError(f"{name} is {value}. Give a whole number of periods.", argument=name)
-        return round(amount)
-    if kind is Kind.PACK and amount < 10.0**-limits.DECIMALS:
-        raise InputError(f"{name} is {value}. Give 0.000001 or more, or None for any quantity.", argument=name)
-    return amount
+    if not is_allowed(kind, amount):
+        cure = {
+            Kind.LIFE: "1 or more whole periods, or None for goods that keep",
+            Kind.WHOLE: "a whole number of periods",
+            Kind.PACK: "0.000001 or more, or None for any quantity",
+        }
+        raise InputError(f"{name} is {value}. Give {cure.get(kind, kind.value)}.", argument=name)
+    return round(amount) if kind in (Kind.WHOLE, Kind.LIFE) else amount
 
 
 def ladder(prices: Any, labels: Labels) -> tuple[list[float], list[Any]]:

@@ -151,6 +151,19 @@ SHOW_RECURSION = Option(
 
 OPTIONS = {option.name: option for option in (*COSTS, *RULES, *YEARLY, SHOW_RECURSION)}
 
+# These two hold for the whole plan, and not for an item.
+BUDGET = Option(
+    "budget", "Budget", Kind.LIMIT,
+    "The most that the goods ordered in a period may cost, over all items; none lifts the limit.",
+    per_period=True, synonyms=("purchasing budget", "purchase budget", "spending limit"),
+)  # fmt: skip
+EFFORT = Option(
+    "effort", "Effort", Kind.COUNT,
+    "How much work to spend on whole purchase orders: 1 is the usual, and 10 buys a tighter bound.",
+    1,
+)  # fmt: skip
+ALL_OPTIONS = OPTIONS | {option.name: option for option in (BUDGET, EFFORT)}
+
 
 def in_sheet_words(message: str) -> str:
     """A message of the solver with labels in place of argument names."""

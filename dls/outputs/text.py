@@ -9,11 +9,13 @@ import numpy as np
 
 from dls import wording
 from dls.explain.purchase_orders import Together
+from dls.inputs.reading import DoubtError
 from dls.item_result import ItemResult
 from dls.model.errors import FAULTS_SHOWN, DLSError
 from dls.outcome import Outcome
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.item_text import item_lines
+from dls.outputs.reading_text import reading_json, reading_lines
 from dls.result import NO_ITEM, Result
 
 _TOTALS = ("total_cost", "freight_cost", "lower_bound", "stock_credit")
@@ -66,11 +68,15 @@ def as_json(outcome: Outcome) -> str:
         else _left_out(code, "\n".join(found[item]))
         for item, code in enumerate(result.catalogue.codes)
     ]
-    return json.dumps({**{name: getattr(result, name) for name in _TOTALS}, "notes": notes, "items": entries})
+    totals = {name: getattr(result, name) for name in _TOTALS}
+    return json.dumps({**totals, "notes": notes, "items": entries, "reading": reading_json(outcome.reading)})
 
 
 def failure_json(name: str, error: DLSError) -> str:
-    return json.dumps({**dict.fromkeys(_TOTALS), "notes": [], "items": [_left_out(name, str(error))]})
+    reading = reading_json(error.reading if isinstance(error, DoubtError) else None)
+    return json.dumps(
+        {**dict.fromkeys(_TOTALS), "notes": [], "items": [_left_out(name, str(error))], "reading": reading}
+    )
 
 
 def messages(outcome: Outcome) -> list[str]:
@@ -141,7 +147,7 @@ def _linked_item(item: ItemResult, index: int, together: Together) -> list[str |
 
 def as_text(outcome: Outcome, *, is_written: bool) -> str:
     result = outcome.result
-    lines = [result.remarks.heading]
+    lines = [*(reading_lines(outcome.reading) if outcome.reading else ()), result.remarks.heading]
     if not outcome.is_single:
         lines += _totals(result, outcome.together)
     if outcome.item is None or outcome.focus is None:

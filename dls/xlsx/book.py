@@ -74,8 +74,8 @@ class FileBook(StoredBook):
             sheet = read_sheet(self._part(title), title, self._strings, self._formats, self.counts_from_1904)
         # XlsxWriter, and so pandas, stores 0 for every formula and leaves the real result to Excel.
         if self._setting("calcPr", "calcId") == "124519" and self._setting("calcPr", "fullCalcOnLoad") in TRUE:
-            if all(sheet.values.get(row, {}).get(column) == 0 for row, column in sheet.formula_texts):
-                for row, column in sheet.formula_texts:
+            for row, column in sheet.formula_texts:
+                if sheet.values.get(row, {}).get(column) == 0:
                     sheet.values[row][column] = Uncalculated()
         return sheet
 

@@ -17,7 +17,7 @@ def DLS_OPTIMAL_COST(
     demand: Any, order_cost: Any, holding_cost: Any, price_breaks: Any = None, options: Any = None
 ) -> float:
     """The least total cost of meeting the demand: ordering, purchase and holding."""
-    return answers.planned(demand, order_cost, holding_cost, price_breaks, options).plan.total_cost
+    return answers.planned(demand, order_cost, holding_cost, price_breaks, options).result.total_cost
 
 
 @worksheet_function
@@ -58,7 +58,7 @@ def DLS_CHECK(
 ) -> str:
     """OK, or else the warning or the reason why another DLS function shows #VALUE!, in words."""
     try:
-        warnings = answers.planned(demand, order_cost, holding_cost, price_breaks, options).warnings
+        warnings = answers.warnings(answers.planned(demand, order_cost, holding_cost, price_breaks, options))
         if orders is not None:
             answers.own_cost(orders, demand, order_cost, holding_cost, price_breaks, options)
     except DLSError as error:

@@ -4,36 +4,56 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from dls.explain.orders import orders_of
 from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
-from dls.inputs.layouts.one_item.ranges import Inputs, read_inputs
-from dls.inputs.values.options import Row
-from dls.item import Item
-from dls.model.errors import DLSError, InfeasibleError
+from dls.inputs.layouts.one_item.option_rows import Row
+from dls.inputs.layouts.one_item.ranges import Inputs
+from dls.item_result import ItemResult
+from dls.model.errors import DLSError, InfeasibleError, InputError, LimitError
 from dls.model.options import in_sheet_words
-from dls.planned import Planned, plan_item
+from dls.outcome import Outcome
+from dls.planning import plan_inputs, read_inputs
 from dls.solver.audit import price_orders
+from dls.solver.kernel import TOO_MUCH_WORK
+from dls.solver.refusals import past_limit
 from dls_udfs.arguments import Argument, argument_of
 
 _ONE_ITEM = ("demand", "order_cost", "holding_cost", "price_breaks", "options")
 _REMEMBERED = 256
-_recent: OrderedDict[str, Planned | DLSError] = OrderedDict()
+_ONE_SUPPLIER = "This formula needs one offer from one supplier, and no budget."
+_recent: OrderedDict[str, Outcome | DLSError] = OrderedDict()
 
 
-def _item(arguments: Sequence[Argument], orders: Argument | None = None) -> Item:
+def _inputs(arguments: Sequence[Argument], orders: Argument | None = None) -> Inputs:
     demand, order_cost, holding_cost, prices, options = arguments
     rows = {"order_cost": Row(order_cost.cells("order_cost")), "holding_cost": Row(holding_cost.cells("holding_cost"))}
     inputs = Inputs("", demand.cells("demand"), None, rows, prices.cells("price_breaks"), options.cells("options"))
     inputs.current_orders = orders.cells("orders") if orders else None
-    return read_inputs(inputs)
+    return inputs
 
 
-def planned(*given: Any) -> Planned:
+def plan_item(inputs: Inputs) -> Outcome:
+    """A formula gives a bare answer, so it gives only one that is proven."""
+    outcome = plan_inputs(inputs)
+    if outcome.result.is_proven:
+        return outcome
+    if outcome.is_linked:
+        raise LimitError(
+            "No plan was proven cheapest. Raise Effort, or use Plan orders for the best plan and its bound."
+        )
+    raise LimitError(in_sheet_words(str(past_limit(_item(outcome).problem, TOO_MUCH_WORK))))
+
+
+def _item(outcome: Outcome) -> ItemResult:
+    assert outcome.item
+    return outcome.item
+
+
+def planned(*given: Any) -> Outcome:
     arguments = list(map(argument_of, given, _ONE_ITEM))
     key = repr(arguments)
     if key not in _recent:
         try:
-            _recent[key] = plan_item(_item(arguments))
+            _recent[key] = plan_item(_inputs(arguments))
         except DLSError as error:
             _recent[key] = error
     _recent.move_to_end(key)
@@ -47,20 +67,27 @@ def planned(*given: Any) -> Planned:
 
 def own_cost(orders: Any, *given: Any) -> float:
     own = argument_of(orders, "orders")
-    item = _item(list(map(argument_of, given, _ONE_ITEM)), own)
+    catalogue, sheet = read_inputs(_inputs(list(map(argument_of, given, _ONE_ITEM)), own))
+    if len(catalogue.supply.offers(0)) > 1 or catalogue.budget is not None:
+        raise InputError(_ONE_SUPPLIER)
     try:
-        return price_orders(item.problem, item.current_orders or [0.0] * item.problem.horizon).total_cost
+        return price_orders(catalogue.problem(0), sheet.current_orders or [0.0] * len(catalogue.periods)).total_cost
     except InfeasibleError as error:
         raise InfeasibleError(in_sheet_words(str(error))) from None
 
 
-def orders(result: Planned) -> list[list[Any]]:
-    return [[size] for size in result.plan.orders] if result.item.runs_down else [list(result.plan.orders)]
+def warnings(result: Outcome) -> list[str]:
+    return _item(result).warnings
 
 
-def policy(result: Planned) -> list[list[Any]]:
-    problem, plan = result.item.problem, result.plan
-    goods = {order.placed: order.goods_cost for order in orders_of(problem, plan)}
+def orders(result: Outcome) -> list[list[Any]]:
+    sizes = _item(result).plan.orders
+    return [[size] for size in sizes] if result.sheet and result.sheet.runs_down else [list(sizes)]
+
+
+def policy(result: Outcome) -> list[list[Any]]:
+    problem, plan, spend = _item(result).problem, _item(result).plan, result.result.spend
+    ordering, goods = (spend["ordering_cost"] + spend.get("freight_cost", 0)).tolist(), spend["purchase_cost"].tolist()
     holding = (problem.full_holding_cost * plan.closing_stock).tolist()
     table: list[list[Any]] = [
         [
@@ -79,12 +106,15 @@ def policy(result: Planned) -> list[list[Any]]:
     for t, sizes in enumerate(
         zip(plan.demand, plan.orders, plan.deliveries, plan.closing_stock, plan.shortages, strict=True)
     ):
-        costs = [float(problem.order_cost[t]) if t in goods else 0.0, goods.get(t, 0.0), holding[t]]
+        costs = [ordering[t], goods[t], holding[t]]
         table.append([t + 1, *sizes, *costs, sum(costs)])
     return table
 
 
-def comparison(result: Planned) -> list[list[Any]]:
-    plans = compare_problem(result.item.problem, result.plan)
-    rows = [[TITLES[key], plan.total_cost, extra_cost(plan, result.plan)] for key, plan in plans.items()]
+def comparison(result: Outcome) -> list[list[Any]]:
+    if result.is_linked:
+        raise InputError(_ONE_SUPPLIER)
+    item = _item(result)
+    plans = compare_problem(item.problem, item.plan)
+    rows = [[TITLES[key], plan.total_cost, extra_cost(plan, item.plan)] for key, plan in plans.items()]
     return [["Rule", "Total cost", "Extra cost"], *rows]

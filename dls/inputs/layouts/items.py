@@ -1,103 +1,152 @@
 """The Items table: a row for each item, and a column for each option."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from dls.inputs.item_list import Register
-from dls.inputs.sources.located import Cell, Unreadable
-from dls.inputs.sources.table import Indices, Table
+from dls.inputs.item_list import NO_ITEM, ItemList
+from dls.inputs.layouts.headers import find_table
+from dls.inputs.layouts.keyed import favour_codes
+from dls.inputs.layouts.prices import flat_prices
+from dls.inputs.layouts.profile import Holds
+from dls.inputs.layouts.roles import Roles, column_candidates, settle
+from dls.inputs.layouts.rows import DROP, counted_rows, summary_rows, value_entry
+from dls.inputs.layouts.vocabulary import ITEMS
+from dls.inputs.reading import UNKNOWN, Reading
+from dls.inputs.records import Figures, PriceTable
+from dls.inputs.settings import IGNORE
+from dls.inputs.sources.located import Cells
+from dls.inputs.sources.table import Indices, Table, distinct
 from dls.inputs.values import labels
-from dls.inputs.values.columns import evidence
-from dls.inputs.values.numbers import Numbers
-from dls.inputs.values.options import read_value
-from dls.model import limits
-from dls.model.options import ALL_UNITS, INCREMENTAL, Kind, Option
-from dls.model.problem import Floats
-from dls.workbook.cells import Value
+from dls.inputs.values.states import State
+from dls.model.options import ALL_OPTIONS
+from dls.model.supply import TERMS
+
+# What an item may have besides its options.
+_FACTS = ("pack_size", "min_packs", "min_line_value", "lead_time_days", "lead_time_weeks", "shelf_life_days")
+_FACTS += ("reserved_stock", "due_now", "past_due", "expiry", "supplier", "purchase_unit")  # type: ignore[assignment]
+_OF_AN_OFFER = (*TERMS, *_FACTS[:5], "supplier")
 
 
-def encoded(option: Option, value: Any) -> float:
-    """An option's value as a float, so that all items' values fit one array."""
-    if value is None:
-        return np.inf if option.kind is Kind.LIMIT else 0.0
-    return float(value == INCREMENTAL) if option.kind is Kind.DISCOUNT else float(value)
-
-
-def decoded(option: Option, number: float) -> Any:
-    if option.kind is Kind.DISCOUNT:
-        return INCREMENTAL if number else ALL_UNITS
-    if option.kind is Kind.YES_NO:
-        return bool(number)
-    return None if number == np.inf or (number == 0 and option.kind in (Kind.PACK, Kind.COUNT, Kind.LIFE)) else number
-
-
-@dataclass(frozen=True)
-class OptionColumn:
-    """`values` are by row of the table, encoded, with NaN where the cell is blank or bad."""
-
-    option: Option
-    table: Table
-    column: int
-    items: Indices
-    values: Floats
-
-    def cell(self, item: int) -> Cell | None:
-        rows = np.flatnonzero(self.items == item)
-        return self.table.cell(int(rows[0]), self.column) if len(rows) else None
-
-
-def is_known(title: Value) -> bool:
-    return (
-        labels.matches(labels.ITEM, title)
-        or labels.matches(labels.DESCRIPTION, title)
-        or bool(labels.option_for(title))
+def items_table(cells: Cells) -> Table:
+    """The Items table, whichever way it runs."""
+    corner = cells.part(slice(40), slice(40))
+    across, down = (
+        max((sum(labels.option_for(value) is not None for value in row) for row in each.values), default=0)
+        for each in (corner, corner.turned())
     )
+    is_turned = down > max(across, 1) or (
+        down > across and not any(sum(map(ITEMS.knows, row)) > 1 for row in corner.values)
+    )
+    return find_table(cells.turned() if is_turned else cells, ITEMS.knows)
 
 
-def price_column(table: Table) -> int | None:
-    """One flat price for each item, which serves if there is no Prices table."""
-    found = table.find(lambda title: labels.matches(labels.FLAT_PRICE, title))
-    return found[0] if found else None
+def option_figures(
+    table: Table,
+    roles: Roles,
+    items: Indices,
+    mark: str | None,
+    periods: Indices | None = None,
+    skipped: Collection[str] = (),
+) -> list[Figures]:
+    """The columns that hold options, in the Items table or beside the demand."""
+    figures = []
+    for n, entry in roles.entries.items():
+        is_price = entry.table == "demand" and entry.role in ("price", "pack_price")
+        if (entry.role in ALL_OPTIONS or entry.role in _FACTS or is_price) and entry.role not in skipped:
+            each = Figures.of_column(entry.role, table, n, items)
+            each.table, each.name, each.is_set, each.mark, each.periods = (
+                entry.table,
+                entry.name,
+                entry.is_set,
+                mark,
+                periods,
+            )
+            beside = (
+                roles.one("currency") if is_price else roles.one("time_unit") if entry.role == "lead_time" else None
+            )
+            each.units = None if beside is None else table.columns[beside]
+            figures.append(each)
+    return figures
 
 
-def read_options(
-    table: Table, item: int, rows: Indices, register: Register, mark: str | None, ignored: int | None = None
-) -> Iterator[OptionColumn]:
-    for column, title in enumerate(table.titles()):
-        if option := labels.option_for(title):
-            yield OptionColumn(option, table, column, rows, _values(option, table, column, rows, register, mark))
-        elif column not in (item, ignored) and not is_known(title) and not labels.is_total(title):
-            if not table.is_blank(column).all():
-                register.general.warn(table.title(column), labels.unknown_option(title))
+def read_items(
+    table: Table, items: ItemList, mark: str | None, idle: Collection[str], *, holds_offers: bool
+) -> tuple[list[Figures], PriceTable | None]:
+    """With `holds_offers`, there is no other price list, so an item may have a row for each supplier."""
+    reading = items.reading
+    if table.header is None:
+        raise table.refusal(0, "the table needs a header, such as Item, Order cost and Holding cost.")
+    found = column_candidates(table, ITEMS)
+    favour_codes(table, found, "item", items.codes if items.is_coded else ())
+    if not any(each.role == "item" for each in found.values()) and not found[0].is_whole:
+        found[0].favour("item", 0)
+    if not holds_offers and not any(each.role in ("price", "pack_price") and each.is_whole for each in found.values()):
+        idle = [*idle, "price", "pack_price", "per", "currency"]
+    roles = settle(ITEMS, found, reading, idle)
+    item = roles.one("item")
+    if item is None and (len(items) > 1 or table.height > 1):
+        raise table.refusal(0, "the table has no item codes. Add a first column headed Item.")
+    rows = np.zeros(1, np.intp)
+    if item is not None:
+        rows, nameless = items.match(table, item)
+        has_figures = np.logical_or.reduce([~table.is_blank(n) for n in found if roles.entries[n].role != IGNORE])
+        items.refuse_nameless(table, item, nameless & has_figures & ~summary_rows(table, roles, item))
+    rows = _active_rows(table, roles, rows)
+
+    has_offers = False
+    if np.bincount(rows[rows >= 0]).max(initial=0) > 1 and item is not None:
+        parts = [*roles.all("lot"), *roles.all("location"), *(roles.all("supplier") if holds_offers else ())]
+        has_offers = roles.one("supplier") in parts and roles.one("price", "pack_price") is not None
+        parts += roles.all("expiry")
+        keys = list(zip(rows.tolist(), *(distinct(table.columns[n])[0].tolist() for n in parts), strict=True))
+        refuse_twins(table, item, rows, keys, reading, roles)
+    figures = option_figures(table, roles, rows, mark, skipped=_OF_AN_OFFER if has_offers else ())
+    for each in figures:
+        each.adds_up = each.role in ("opening_stock", "reserved_stock") and not has_offers
+    if (unit := roles.one("unit")) is not None:
+        figures.append(Figures.of_column("unit", table, unit, rows))
+    figures.append(replace(Figures.of_column("listed", table, item or 0, rows), name=table.source.name))
+    for n in roles.all(UNKNOWN):
+        if nearest := labels.nearest_option(table.title(n).value, 0.75):
+            roles.ask(n, f'is no known option. The nearest is "{nearest.label}".', nearest.name, IGNORE)
+    return figures, flat_prices(table, roles, rows, mark, has_offers)
 
 
-def _values(option: Option, table: Table, column: int, rows: Indices, register: Register, mark: str | None) -> Floats:
-    cells, title, percents = table.columns[column], table.title(column).value, table.percents(column)
-    values, plain = np.full(table.height, np.nan), table.is_blank(column)
-    if cells.dtype == float and option.kind not in (Kind.DISCOUNT, Kind.YES_NO) and "%" not in str(title):
-        # Numbers that `read_value` would take as they are.
-        largest = 0.999 if option.kind is Kind.RATE else option.kind.largest
-        smallest = 10.0**-limits.DECIMALS if option.kind in (Kind.PACK, Kind.COUNT) else 0.0
-        sure = (cells >= smallest) & (cells <= largest) & (~percents | (option.kind is Kind.RATE))
-        sure &= (cells == np.rint(cells)) | (option.kind is not Kind.WHOLE)
-        values[sure] = cells[sure]
-        plain = plain | sure
+def _active_rows(table: Table, roles: Roles, rows: Indices) -> Indices:
+    """An inactive row yields to an active one. An item with no other is still planned, since it has demand."""
+    if not any(roles.all(role) for role in ("status", "active", "cancelled")) and not roles.reading.settings.given:
+        return rows
+    is_repeated = np.bincount(rows + 1)[rows + 1] > 1
+    kept, _ = counted_rows(table, roles, [State.VOID], is_repeated & (rows >= 0))
+    return np.where(kept, rows, NO_ITEM)
 
-    numbers = Numbers(evidence([cells]), mark)
-    seen: dict[tuple[type, object, bool], float] = {}
-    for row in np.flatnonzero(~plain & (rows >= 0)).tolist():
-        key = (type(cells[row]), cells[row], percents[row])
-        if key not in seen:
-            cell = replace(table.cell(row, column), is_percent=bool(percents[row]))
-            try:
-                seen[key] = np.nan if cell.value is None else encoded(option, read_value(option, cell, numbers, title))
-            except Unreadable as cure:
-                register.findings[int(rows[row])].refuse(cell, option.label.lower(), cure)
-                continue
-        values[row] = seen[key]
-    if warning := numbers.guess_warning():
-        register.general.warn(table.title(column), warning)
-    return values
+
+def refuse_twins(
+    table: Table, column: int, items: Indices, keys: Sequence[Hashable], reading: Reading, roles: Roles | None = None
+) -> int:
+    """Refuses the items that have two rows of one key, and counts them."""
+    first: dict[Hashable, int] = {}
+    refused = set()
+    for row, (item, key) in enumerate(zip(items.tolist(), keys, strict=True)):
+        if item < 0 or first.setdefault(key, row) == row or item in refused:
+            continue
+        refused.add(item)
+        cell, message = (
+            table.cell(row, column),
+            f"the item is listed twice, here and in {table.cell(first[key], column).where}.",
+        )
+        texts = [n for n in roles.all(IGNORE) if roles.candidates[n].profile.holds is Holds.TEXT] if roles else []
+        apart = next((n for n in texts if table.cell(row, n).value != table.cell(first[key], n).value), None)
+        if roles and apart is not None:
+            choices = [roles.entries[apart].as_("location"), value_entry(table, roles, apart, row).as_(DROP)]
+            reading.ask_of(
+                item,
+                cell,
+                f'{message} "{roles.entries[apart].name}" tells the rows apart. As a location, their stock adds up.',
+                choices,
+            )
+        else:
+            reading.of_item[item].faults.append(cell.fault(f"{message} Keep one."))
+    return len(refused)

@@ -1,212 +1,297 @@
-"""The Prices table: a row for each item and tier, or a row for each item with its tiers across."""
+"""The Prices table: a row for each tier, or a row for each item with its tiers across."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dls import wording
-from dls.inputs.item_list import Register
-from dls.inputs.layouts.one_item.price_list import (
-    END,
-    PRICE,
-    START,
-    Columns,
-    are_from_and_to,
-    refuse_second_list,
-    role_of,
-)
-from dls.inputs.sources.located import Cell, Unreadable
-from dls.inputs.sources.table import Indices, Table, objects
-from dls.inputs.values import labels
-from dls.inputs.values.bands import is_band
-from dls.inputs.values.columns import distinct, evidence, parse
-from dls.inputs.values.ladder import Ladder, LadderReader, Tier, price_unit
-from dls.inputs.values.numbers import is_dash, is_words
-from dls.inputs.values.periods import moment
-from dls.inputs.values.units import check_scale
+from dls.inputs.item_list import NO_ITEM, ItemList
+from dls.inputs.layouts.headers import EmptyTable, find_table
+from dls.inputs.layouts.horizon import Horizon
+from dls.inputs.layouts.keyed import favour_codes
+from dls.inputs.layouts.price_list import are_from_and_to
+from dls.inputs.layouts.profile import Holds
+from dls.inputs.layouts.roles import Candidate, Roles, column_candidates, settle
+from dls.inputs.layouts.rows import counted_rows, summary_rows
+from dls.inputs.layouts.tier_columns import TierColumns
+from dls.inputs.layouts.vocabulary import PRICES
+from dls.inputs.reading import UNKNOWN
+from dls.inputs.records import PriceList, PriceTable
+from dls.inputs.settings import IGNORE
+from dls.inputs.sources.located import Cells, tidy
+from dls.inputs.sources.table import Indices, Table
+from dls.inputs.values.bands import is_band, is_range
+from dls.inputs.values.numbers import is_number, is_words
+from dls.inputs.values.periods import is_calendar, is_period
+from dls.inputs.values.states import State
+from dls.inputs.values.units import known_unit, stated
+from dls.inputs.values.words import words
 from dls.model import limits
-from dls.model.problem import Floats
+from dls.model.errors import LimitError
 from dls.workbook.cells import Value
 
-
-@dataclass
-class Prices:
-    """Item i's tiers are `tiers[i]` to `tiers[i + 1]`. Those whose prices vary by period are in `by_period`."""
-
-    tiers: NDArray[np.int64]
-    breaks: Floats
-    prices: Floats
-    by_period: dict[int, Ladder] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, count: int, items: Indices, breaks: Floats, prices: Floats) -> "Prices":
-        """From tiers in any order."""
-        is_next_item, is_higher = np.diff(items), np.diff(breaks) > 0
-        if not ((is_next_item > 0) | ((is_next_item == 0) & is_higher)).all():
-            order = np.lexsort((breaks, items))
-            breaks, prices = breaks[order], prices[order]
-        return cls(np.append(0, np.cumsum(np.bincount(items, minlength=count))).astype(np.int64), breaks, prices)
+PRICE_ROLES = ("price", "pack_price", "break_price")
+# What a list may hold and still be read by position, in any of the layouts that people type.
+_OF_A_PLAIN_LIST = ("price", "from_quantity", "to_quantity", "discount_rate", "min_order", IGNORE)
 
 
-def is_known(title: Value) -> bool:
-    return role_of(title) is not None
+def read_prices(given: Cells | Table, items: ItemList, horizon: Horizon, mark: str | None) -> PriceTable | PriceList:
+    table = given if isinstance(given, Table) else _table_in(given)
+    if table is not None and table.header is None and _first_holds_codes(table, items):
+        table = _with_header(table)
+    if table is None or table.header is None:
+        assert isinstance(given, Cells)
+        return PriceList(given, mark)
+    titles = table.titles()
+    by_period = _period_columns(titles, horizon)
+    bands = [] if by_period else [n for n, title in enumerate(titles) if _band_in(title) is not None]
+    found = column_candidates(table, PRICES)
+    pairs = _numbered_pairs(found)
+    is_grid = (
+        not pairs
+        and bool(bands)
+        and not any(e.role == "from_quantity" and e.is_whole and n not in bands for n, e in found.items())
+    )
+    placed = {*by_period, *(bands if is_grid else ()), *(n for pair in pairs for n in pair)}
+    found = {n: each for n, each in found.items() if n not in placed}
+    favour_codes(table, found, "item", items.codes)
+    has_codes = any(each.role == "item" and (each.score > 31.5) for each in found.values())
+    said = any(items.reading.settings.role("prices", each.name) for each in found.values())
+    if not has_codes and not said and _is_plain(table, found, len(placed)):
+        return PriceList(given if isinstance(given, Cells) else table.as_cells(), mark)
+    for each in found.values():
+        each.role = IGNORE if each.role == "item" and not has_codes else each.role
+    if not placed:
+        _weigh_quantities(table, found)
+    roles = settle(PRICES, found, items.reading, ("price", "pack_price") if placed else ())
+    if is_grid:
+        tiers = [TierColumns(prices=[n], heading=replace(table.title(n), value=_band_in(titles[n]))) for n in bands]
+    else:
+        tiers = [TierColumns(start, prices=[price]) for start, price in pairs] or [
+            _tier_columns(table, roles, by_period)
+        ]
+    for tier in tiers:
+        tier.discount, tier.per = roles.one("discount_rate"), roles.one("per")
+    table, rows = _rows(table, roles, items, tiers)
+    return PriceTable(table, roles, rows, tiers, mark)
 
 
-def with_header(table: Table) -> Table:
+def flat_prices(table: Table, roles: Roles, rows: Indices, mark: str | None, has_terms: bool) -> PriceTable | None:
+    """The one price of each item that an Items table may hold."""
+    price = roles.one("price", "pack_price")
+    if price is None:
+        if (discount := roles.one("discount_rate")) is not None and not roles.candidates[discount].profile.is_zero:
+            roles.ask(
+                discount, "is a discount without a price beside it. Put it in the price list.", IGNORE, can_try=False
+            )
+        return None
+    tiers = [TierColumns(discount=roles.one("discount_rate"), per=roles.one("per"), prices=[price])]
+    return PriceTable(table, roles, rows, tiers, mark, has_terms)
+
+
+def _table_in(cells: Cells) -> Table | None:
+    """None for what is no table, such as one price. A named range may have its header in the row above it."""
+    if sum(map(PRICES.knows, cells.above)) > 1 and not any(sum(map(PRICES.knows, row)) > 1 for row in cells.values[:3]):
+        header = [*map(tidy, cells.above), *[None] * cells.width][: cells.width]
+        cells = replace(cells, values=[header, *cells.values], rows=[cells.rows[0] - 1, *cells.rows])
+    try:
+        return find_table(cells, PRICES.knows)
+    except EmptyTable:
+        return None
+
+
+def _first_holds_codes(table: Table, items: ItemList) -> bool:
+    codes = table.codes(0)[1]
+    return table.width > 1 and 2 * len(set(items.codes).intersection(codes)) >= min(len(codes), len(items)) > 0
+
+
+def _with_header(table: Table) -> Table:
     """The header of a list that has none: item, quantity, perhaps the tier's end, and price."""
     titles = {2: ["Item", "Price"], 3: ["Item", "From", "Price"], 4: ["Item", "From", "To", "Price"]}
-    width = len(table.columns)
     first_item = [row for row, code in enumerate(table.values(0, 100)) if code == table.cell(0, 0).value]
-    pairs = [(table.cell(row, 1).value, table.cell(row, 2).value) for row in first_item] if width == 4 else []
-    if width not in titles or (pairs and not are_from_and_to(pairs, exactly=True)):
+    pairs = [(table.cell(row, 1).value, table.cell(row, 2).value) for row in first_item] if table.width == 4 else []
+    if table.width not in titles or (pairs and not are_from_and_to(pairs, exactly=True)):
         raise table.refusal(0, "the price list needs a header, such as Item, From quantity and Price.")
-    return replace(table, header=objects(titles[width]))
+    return replace(table, header=titles[table.width])
 
 
-def _layouts(table: Table, item: int, periods: Sequence[object]) -> list[Columns]:
-    """The columns of each tier that a row holds."""
-    titles = table.titles()
-    others = [n for n in range(len(titles)) if n != item and not labels.is_total(titles[n])]
-    roles = {n: role_of(titles[n]) for n in others}
-    starts = [n for n in others if roles[n] in (START, END)]
-    if not starts and (bands := [n for n in others if is_band(titles[n])]):
-        return [Columns(start=-1 - n, prices=[n]) for n in bands]  # a negative start is the price's own header
-    priced = [n for n in others if roles[n] == PRICE]
-    if len(starts) > 1 and [n + 1 for n in starts] == priced:
-        return [Columns(start=n, prices=[n + 1]) for n in starts]
-    if len(priced) == 1 and not starts and all(role or n > priced[0] for n, role in roles.items()):
-        return [Columns(prices=priced)]
-    columns = Columns.from_header(
-        titles, [n for n in others if roles[n] or not all(map(is_words, table.values(n, 50)))]
+def _period_columns(titles: Sequence[Value], horizon: Horizon) -> list[int]:
+    """The column of each period, if the prices are headed as the demand is."""
+    headed = [n for n, title in enumerate(titles) if is_period(title) or title in horizon.periods.labels]
+    if len(headed) < max(len(horizon), 2):
+        return []
+    is_dated = any(is_calendar(label) for label in horizon.periods.labels[:1])  # type: ignore[arg-type]
+    for day_first in (False, True):
+        column_of = {horizon.place(titles[n], day_first): n for n in headed if is_calendar(titles[n]) or not is_dated}
+        if column_of.keys() >= set(range(len(horizon))):
+            return [column_of[period] for period in range(len(horizon))]
+    return []
+
+
+def _band_in(title: Value) -> Value:
+    """The quantities in a header of a price grid: "100+", or "Price 100-199"."""
+    if is_band(title):
+        return None if is_calendar(title) and not is_range(title) else title
+    if not isinstance(title, str) or "price" not in words(title) or stated(title).per:
+        return None
+    rest = re.sub(
+        r"(?i)\b(unit |net )?(price|preis|prix|precio)\b|\bat\b|[()@_]|[$€£]|\b(eur|usd|gbp)\b",
+        " ",
+        title.replace("_", " "),
+    ).strip()
+    return rest if is_range(rest) or (is_number(rest) and not re.fullmatch(r"0?[2-9]|(19|20)\d\d", rest)) else None
+
+
+def _numbered_pairs(found: dict[int, Candidate]) -> list[tuple[int, int]]:
+    """Qty 1, Price 1, Qty 2, Price 2."""
+    starts = [n for n, each in found.items() if each.role in ("from_quantity", "min_order") and each.is_sure]
+    prices = [n for n, each in found.items() if each.role == "price" and each.is_sure]
+    if len(starts) < 2 or len(prices) < len(starts) or len({words(found[n].label.value) for n in starts[1:]}) > 1:
+        return []
+    if len(prices) == len(starts) + 1 and prices[0] < starts[0]:  # a base price before the first break
+        return [(None, prices[0]), *zip(starts, prices[1:], strict=True)]  # type: ignore[list-item]
+    return list(zip(starts, prices, strict=True)) if len(prices) == len(starts) else []
+
+
+def _is_plain(table: Table, found: dict[int, Candidate], placed: int) -> bool:
+    """Whether a list without item codes has only quantities and prices, and says nothing of units."""
+    if (
+        sum(each.role == "price" for each in found.values()) > 1
+        and len({each.score for each in found.values() if each.role == "price"}) > 1
+    ):
+        return False
+    has_price = any(each.role in PRICE_ROLES and each.is_sure for each in found.values())
+    has_start = any(each.role in ("from_quantity", "to_quantity", "min_order") for each in found.values())
+    for each in found.values():
+        said, title = stated(each.label.value), each.label.value
+        if each.profile.holds is Holds.NOTHING or not isinstance(title, str) or is_band(title):
+            continue
+        if each.role == UNKNOWN or each.role == IGNORE:
+            if (
+                has_price
+                and each.profile.holds is not Holds.TEXT
+                and is_words(title)
+                and not is_period(title)
+                and (has_start or each.rule)
+            ):
+                return False
+            if (
+                has_price
+                and each.profile.holds is Holds.TEXT
+                and each.rule is None
+                and len(each.profile.sample) < table.height > 1 < len(each.profile.sample)
+            ):
+                return False
+        elif each.role != "item" and (
+            each.role not in _OF_A_PLAIN_LIST
+            or (
+                not each.is_sure
+                and has_price
+                and has_start
+                and each.role != "to_quantity"
+                and each.role != "from_quantity"
+            )
+        ):
+            if has_price or placed or each.role == "supplier":
+                return False
+        if each.role != IGNORE and (
+            said.is_cents
+            or said.per_time
+            or (said.unit and said.unit.size != 1)
+            or (said.per and not said.per.is_basis and said.per != known_unit("each"))
+            or "year" in words(title)
+        ):
+            return False
+    return sum(each.role in ("from_quantity", "min_order") for each in found.values()) < 2
+
+
+def _weigh_quantities(table: Table, found: dict[int, Candidate]) -> None:
+    """What the other columns say of those that may hold the breaks, the price or what it is for."""
+
+    def having(*roles: str) -> list[Candidate]:
+        return [
+            each
+            for each in found.values()
+            if each.role in roles and each.is_sure and each.profile.holds is not Holds.NOTHING
+        ]
+
+    if not having(*PRICE_ROLES):
+        for each in having("per"):  # "price_unit" is also how some systems say unit price
+            each.role = "price"
+    if not having("from_quantity", "from_packs") and (minimums := having("min_order")):
+        minimums[0].role = "from_quantity"
+        for each in having("max_order") if not having("to_quantity") else ():
+            rows = [(a, b) for a, b in zip(minimums[0].profile.column[:2], each.profile.column[:2], strict=True)]
+            each.role = "to_quantity" if len(rows) == 2 and are_from_and_to(rows, exactly=True) else each.role
+    for each in having("per"):
+        if (
+            each.profile.holds is Holds.TEXT
+            and not having("unit")
+            and any(
+                (unit := known_unit(v)) and v != "M" and (unit.kind != "count" or unit.is_pack)
+                for v in each.profile.sample
+            )
+        ):
+            each.role = "unit"
+    if having("pack_price") and having("price"):
+        for each in having("pack_price"):
+            each.role = IGNORE
+
+
+def _tier_columns(table: Table, roles: Roles, by_period: list[int]) -> TierColumns:
+    start, end = roles.one("from_quantity", "from_packs"), roles.one("to_quantity")
+    chosen = [n for role in PRICE_ROLES for n in roles.all(role)]
+    chosen.sort(key=lambda n: not roles.is_set(n))
+    for n in chosen[1:]:
+        roles.change(n, IGNORE, f'"{roles.entries[chosen[0]].name}" is the price.')
+    prices = by_period or chosen[:1] or roles.all("discount_rate")[:1]
+    if not prices:
+        if roles.reading.doubts:
+            raise roles.reading.error(roles.reading.doubts)
+        dated = [n for n in range(table.width) if is_period(table.title(n).value)]
+        if dated:
+            raise table.refusal(
+                dated[0],
+                "the price list needs one column headed Price, or one for each period, headed as in the demand.",
+            )
+        raise roles.missing("price", "price", Holds.NUMBERS, table.title(0))
+    for n in (n for n in (start, end) if n is not None):
+        if {"year", "month", "quarter", "cumulative"} & set(words(table.label(n).value)):
+            message = "is a volume over time, such as an annual one, and DLS plans breaks on the size of one order."
+            roles.ask(n, message, roles.entries[n].role, IGNORE, can_try=False)
+    if start is None and end is None:
+        for n in roles.all(UNKNOWN):
+            if any(map(is_range, roles.candidates[n].profile.sample)):
+                roles.change(start := n, "from_quantity")
+    return TierColumns(start, end, prices=prices)
+
+
+def _rows(table: Table, roles: Roles, items: ItemList, tiers: list[TierColumns]) -> tuple[Table, Indices]:
+    """Each row's item. A list without item codes is repeated for each item."""
+    item, price = roles.one("item"), tiers[0].prices[0]
+    if item is None:
+        kept, _ = counted_rows(table, roles, [State.VOID])
+        kept &= ~summary_rows(table, roles, price if tiers[0].start is None else tiers[0].start)
+        if len(items) * kept.sum() > limits.CELLS:
+            raise LimitError(f"{table.source.name}, once for each item, is past the limit of {limits.CELLS:,} rows.")
+        own = np.flatnonzero(kept)
+        return table.only_rows(np.tile(own, len(items))), np.repeat(np.arange(len(items)), len(own))
+    is_footer = summary_rows(table, roles, item)
+    has_price = np.logical_or.reduce(
+        [~table.is_blank(n) for each in tiers for n in (*each.prices, each.start, each.discount) if n is not None]
     )
-    by_period: dict[object, int] = {moment(titles[n]) or titles[n]: n for n in columns.prices}
-    wanted = [moment(label) or label for label in periods]  # type: ignore[arg-type]
-    if len(columns.prices) > 1 and set(wanted) <= by_period.keys():
-        columns.prices = [by_period[label] for label in wanted]
-    elif len(priced) == 1:
-        columns.prices = priced
-    elif len(columns.prices) != 1:
-        raise table.refusal(
-            columns.prices[-1] if columns.prices else item,
-            "the price list needs one column headed Price, or one for each period, headed as in the demand.",
-        )
-    return [columns]
-
-
-def read_prices(
-    table: Table,
-    item: int,
-    rows: Indices,
-    periods: Sequence[object],
-    incremental: NDArray[np.bool_],
-    register: Register,
-    mark: str | None,
-) -> Prices:
-    """Ladders of plain numbers are read in bulk, and the others one by one, as a single item's would be."""
-    layouts, titles = _layouts(table, item, periods), table.titles()
-    layout = layouts[0]
-    quantity_columns = [n for each in layouts for n in (each.start, each.end) if n is not None]
-    price_columns = [n for each in layouts for n in (*each.prices, each.discount) if n is not None]
-    used = {item, layout.per, *quantity_columns, *price_columns}
-    for n in range(len(titles)):
-        if n in used:
-            check_scale(table.title(n), register.general)
-        elif not table.is_blank(n).all():
-            _check_other_column(table, n, rows, register)
-    try:
-        per = price_unit(titles[layout.prices[0]])
-    except Unreadable as cure:
-        raise table.refusal(layout.prices[0], f"the header: {cure}") from None
-    reader = LadderReader(
-        evidence([table.columns[n] for n in quantity_columns if n >= 0])
-        + [titles[-1 - n] for n in quantity_columns if n < 0],
-        evidence([table.columns[n] for n in price_columns]),
-        mark,
-        None if layout.discount is None else titles[layout.discount],
+    has_tiers = len(tiers) == 1 and (
+        tiers[0].start is not None or tiers[0].end is not None or roles.one("supplier") is not None
     )
-    percents = {n: table.percents(n) for n in price_columns}
-
-    def cell_at(row: int, column: int) -> Cell:
-        if column < 0:
-            return table.title(-1 - column)
-        return replace(table.cell(row, column), is_percent=column in percents and bool(percents[column][row]))
-
-    breaks, prices = np.zeros(table.height), np.full(table.height, np.nan)
-    is_plain = len(layouts) == len(price_columns) == per == 1 and layout.end is None and layout.per is None
-    if is_plain and (layout.start or 0) >= 0:
-        prices = parse([table.columns[layout.prices[0]]], reader.prices, limits.MONEY)[:, 0]
-        prices[percents[layout.prices[0]]] = np.nan
-        if layout.start is not None:
-            breaks = parse([table.columns[layout.start]], reader.quantities)[:, 0]
-    singly = _needs_a_closer_look(len(register.codes), rows, breaks, prices)
-    in_bulk = (rows >= 0) & ~singly[rows]
-    flat: list[tuple[int, float, float]] = []
-    by_period = {}
-    tiers_of: dict[int, list[int]] = {}
-    for row in np.flatnonzero((rows >= 0) & singly[rows]).tolist():
-        tiers_of.setdefault(int(rows[row]), []).append(row)
-    for index, its_rows in tiers_of.items():
-        findings = register.findings[index]
-        tiers = [each.tier(partial(cell_at, row), per, findings) for row in its_rows for each in layouts]
-        if len(layouts) > 1:  # an item need not use every column
-            tiers = [tier for tier in tiers if not _is_unused(tier)] or tiers[:1]
-        ladder = reader.read(tiers, bool(incremental[index]), findings)
-        if any(len(row) > 1 for row in ladder.prices):
-            by_period[index] = ladder
-        else:
-            flat += [(index, start, row[0]) for start, row in zip(ladder.breaks, ladder.prices, strict=True)]
-    for numbers in (reader.quantities, reader.prices):
-        if warning := numbers.guess_warning():
-            register.general.warnings.append(f"{table.source.name}: {warning}")
-
-    more = np.array(flat).reshape(-1, 3).T
-    items = np.append(rows[in_bulk], more[0].astype(np.intp))
-    result = Prices.of(
-        len(register.codes), items, np.append(breaks[in_bulk], more[1]), np.append(prices[in_bulk], more[2])
-    )
-    return replace(result, by_period=by_period)
-
-
-def _check_other_column(table: Table, column: int, rows: Indices, register: Register) -> None:
-    """A column that is not read must not hide that the prices mean something else."""
-    title = table.title(column)
-    kind = labels.key(title.value).partition(" ")[0]
-    if labels.matches(labels.PRICE_LIST_KEY, title.value):
-        indices, values = distinct(table.columns[column])
-        first: dict[int, int] = {}
-        for row in np.flatnonzero((rows >= 0) & (indices >= 0)).tolist():
-            earlier = first.setdefault(int(rows[row]), row)
-            if values[indices[row]] != values[indices[earlier]]:
-                findings = register.findings[int(rows[row])]
-                refuse_second_list(title.value, table.cell(earlier, column), table.cell(row, column), findings)
-        if kind == "currency" and len(set(values) - {None}) > 1:
-            register.general.warn(title, "there are several currencies, and none was converted.")
-    elif kind in ("unit", "uom") and any(map(_is_many, distinct(table.columns[column])[1])):
-        register.general.warn(title, "each price was taken to be for one unit. If not, head this column Per.")
-    elif not labels.matches(labels.DESCRIPTION, title.value) and not labels.matches(labels.ITEM, title.value):
-        register.general.warn(title, "this column of the price list was ignored.")
-
-
-def _is_many(unit: Value) -> bool:
-    return bool(re.search(r"[2-9]|\d\d|hundred|thousand|dozen", wording.label(unit).lower()))
-
-
-def _is_unused(tier: Tier) -> bool:
-    has_own_start = tier.start is not None and tier.start.row == tier.prices[0].row and tier.start.value is not None
-    return (tier.prices[0].value is None or is_dash(tier.prices[0].value)) and not has_own_start
-
-
-def _needs_a_closer_look(count: int, rows: Indices, breaks: Floats, prices: Floats) -> NDArray[np.bool_]:
-    """The items that have anything to parse, refuse or warn of. A last entry stands for the rows of no item."""
-    singly = np.zeros(count + 1, bool)
-    singly[rows[~((breaks >= 0) & (prices > 0))]] = True
-    singly[:count] |= np.bincount(rows[rows >= 0], minlength=count) > limits.TIERS
-    is_sorted = ((np.diff(rows) > 0) | ((np.diff(rows) == 0) & (np.diff(breaks) > 0))).all()
-    order = slice(None) if is_sorted else np.lexsort((breaks, rows))
-    rows, breaks, prices = rows[order], breaks[order], prices[order]
-    singly[rows[1:][(np.diff(rows) == 0) & ((np.diff(breaks) < 1e-6) | (np.diff(prices) > 0))]] = True
-    return singly
+    rows, nameless = items.match(table, item, continues=has_tiers)
+    is_empty = ~has_price & table.is_blank(item)
+    items.refuse_nameless(table, item, nameless & ~is_footer & ~is_empty)
+    kept, _ = counted_rows(table, roles, [State.VOID], rows >= 0)
+    left = np.where(kept & ~is_footer & ~is_empty, rows, NO_ITEM)
+    for lost in np.setdiff1d(rows[~kept & (rows >= 0)], left).tolist() if not kept.all() else ():
+        cell = table.cell(int(np.argmax(rows == lost)), item)
+        message = f"{wording.count(int((rows == lost).sum()), 'price')} of this item, all left out by their status."
+        roles.reading.of_item[lost].faults.append(cell.fault(f"there is no valid price: {message}"))
+    return table, left

@@ -2,11 +2,13 @@
 
 import re
 from difflib import get_close_matches
+from functools import lru_cache
 
-from dls.model.options import OPTIONS, Option
+from dls.model.options import ALL_OPTIONS, OPTIONS, Option
 from dls.workbook.cells import Value
 
 
+@lru_cache(maxsize=4096)
 def key(value: Value) -> str:
     """A label in lower-case words, without what stands in brackets.
 
@@ -45,7 +47,10 @@ DEMAND = _any_of(
 QUANTITY = _any_of(r"qty|quantity|quantities|units|volume|amount|value|pcs|menge|(required|order) (qty|quantity)")
 TOTAL = re.compile(
     r"((grand|sub|row|column) ?)?(totals?|sum|summe|gesamt)( (demand|forecast|qty|quantity|units|of .*|\d+))?"
-    r"|(\d+|q\d|year) total"
+    r"|(\d+|q\d|h\d|year|annual|fy ?\d*) total|total (year|annual|general|fy ?\d*)|gesamtergebnis|ergebnis"
+    r"|((monthly|weekly|daily) )?(average|avg|mean|median|durchschnitt|mittelwert|moyenne|promedio)"
+    r"( (demand|forecast|qty|usage|(per )?(month|week|day|period)|of .*))?"
+    r"|ytd( \d+)?|year to date|full year( \d+)?|cumulative|std ?dev|stdev|standard deviation|variance|check ?sum"
 )
 DESCRIPTION = _any_of(
     r"((item|part|product|material) )?(description|desc|name|text|group|category|family)|notes?|comments?|remarks?"
@@ -59,10 +64,10 @@ ORDERS = _any_of(r"((optimal|planned|cheapest|best) )?orders?( (qty|quantity))?"
 _OPTION_HEADER = _any_of(r"(option|setting|parameter|rule|name|input)s?")
 
 _OPTIONS = {
-    _squeezed(name): option for option in OPTIONS.values() for name in (option.name, option.label, *option.synonyms)
+    _squeezed(name): option for option in ALL_OPTIONS.values() for name in (option.name, option.label, *option.synonyms)
 }
 _YEARLY = re.compile(r"year|annu|p\.? ?a\b|/ ?yr", re.IGNORECASE)
-_UNIT_SUFFIX = re.compile(r"(per(unit|period|order|day|week|month)|(in)?(days|weeks|months))+$")
+_UNIT_SUFFIX = re.compile(r"(per(unit|period|order|day|week|month|year)|(in)?(days|weeks|months))+$")
 
 
 def matches(pattern: re.Pattern[str], value: Value) -> bool:
@@ -74,6 +79,7 @@ def is_demand(value: Value) -> bool:
 
 
 def is_total(value: Value) -> bool:
+    """A total, an average or another summary of the cells beside it."""
     return matches(TOTAL, value)
 
 
@@ -92,9 +98,14 @@ def option_for(value: Value) -> Option | None:
         # The words that `key` drops can change the meaning: "Holding cost (% a year)".
         is_rate = option.name == "holding_rate" or "%" in str(value)
         if _YEARLY.search(str(value)):
-            return OPTIONS["yearly_holding_rate"] if is_rate else None
+            return OPTIONS["yearly_holding_rate"] if is_rate else option
         return OPTIONS["holding_rate"] if is_rate else option
     return option
+
+
+def is_own_label(value: Value) -> bool:
+    """An option under its own name or label, and not under one of the names that ERP systems give it."""
+    return bool((option := option_for(value)) and _squeezed(value) in map(_squeezed, (option.name, option.label)))
 
 
 def nearest_option(value: Value, cutoff: float = 0.0) -> Option | None:

@@ -9,6 +9,7 @@ from dls import wording
 from dls.inputs.sources.located import Cell, Findings, Unreadable, shown
 from dls.inputs.values.bands import Band, is_open, just_above, last_digit, parts, read_band
 from dls.inputs.values.numbers import Numbers, is_dash, is_percent, is_real
+from dls.inputs.values.words import words
 from dls.model import limits
 from dls.workbook.cells import Value
 
@@ -68,22 +69,30 @@ class Ladder:
     breaks: list[float] = field(default_factory=list)
     prices: list[list[float]] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
+    currency: str = ""
 
-    def pairs(self, periods: int) -> list[tuple[float, float | list[float]]]:
-        """As `dls.solve` takes them. The last price that is typed holds to the end."""
-        rows = (row + row[-1:] * (periods - len(row)) if len(row) > 1 else row[0] for row in self.prices)
-        return list(zip(self.breaks, rows, strict=True))
+    def by_period(self, periods: int) -> list[list[float]] | None:
+        """By [tier, period], if the prices change. The last price that is typed holds to the end."""
+        if all(len(set(row)) == 1 for row in self.prices):
+            return None
+        return [row + row[-1:] * (periods - len(row)) for row in self.prices]
 
 
 class LadderReader:
     """Reads the ladders of one price list, whose columns as a whole settle the decimal mark."""
 
     def __init__(
-        self, quantities: Sequence[Value], prices: Sequence[Value], mark: str | None, discount_header: Value = None
+        self,
+        quantities: Sequence[Value],
+        prices: Sequence[Value],
+        mark: str | None,
+        discount_header: Value = None,
+        price_header: Value = None,
     ) -> None:
         self.quantities = Numbers((part for value in quantities for part in parts(value)), mark, are_breaks=True)
         self.prices = Numbers(map(bare_price, prices), mark)
         self._discount_is_percent = bool(re.search(r"%|percent|pct", str(discount_header), re.IGNORECASE))
+        self._is_net, self._is_list = (bool(set(words(price_header)) & said) for said in ({"net"}, {"list", "gross"}))
 
     def read(self, tiers: Sequence[Tier], incremental: bool, findings: Findings) -> Ladder:
         if len(tiers) > limits.TIERS:
@@ -132,7 +141,7 @@ class LadderReader:
         return band
 
     def _prices(self, tiers: Sequence[Tier], findings: Findings) -> list[list[float]]:
-        periods = max(len(tier.prices) for tier in tiers)
+        periods, faults_before = max(len(tier.prices) for tier in tiers), len(findings.faults)
         rows: list[list[float]] = []
         for tier in tiers:
             row: list[float] = []
@@ -140,9 +149,8 @@ class LadderReader:
             for period in range(periods):
                 cell = tier.prices[period] if period < len(tier.prices) else None
                 try:
-                    if period == 0 and cell and tier.discount and self._discount_rules(tier, tiers[0], rows):
-                        cell = tier.discount
-                        share_off = self._share_off(cell, is_discount=True)
+                    if period == 0 and rows and cell and cell.value is None and _has_discount(tier):
+                        share_off = 0.0  # the first tier's price, from which its discount comes off below
                     elif cell and (cell.value is not None or period == 0):
                         share_off = self._share_off(cell, is_discount=False)
                         price = 0.0 if share_off is not None else self._price(cell, tier.per)
@@ -151,16 +159,48 @@ class LadderReader:
                         raise Unreadable("The first tier needs a price, for the discounts to come off.")
                 except Unreadable as cure:
                     findings.refuse(cell or tier.cell, "the price", cure)
-                row.append(price if share_off is None else float(f"{rows[0][period] * (1 - share_off):.14g}"))
+                row.append(price if share_off is None else _less(rows[0][period], share_off))
             rows.append(row)
         self._check_unmarked_percentages(tiers, rows, findings)
+        if any(map(_has_discount, tiers)) and len(findings.faults) == faults_before:
+            return self._discounted(tiers, rows, findings)
         return rows
 
-    @staticmethod
-    def _discount_rules(tier: Tier, first: Tier, rows_before: list[list[float]]) -> bool:
-        """Whether the discount column sets the price: the tier has none of its own, or repeats the list price."""
-        has_discount = tier.discount is not None and tier.discount.value is not None
-        return has_discount and bool(rows_before) and tier.prices[0].value in (None, first.prices[0].value)
+    def _discounted(self, tiers: Sequence[Tier], rows: list[list[float]], findings: Findings) -> list[list[float]]:
+        """A discount column comes off its row's price, unless the prices show that it has come off already."""
+        shares = []
+        for tier in tiers:
+            try:
+                shares.append(
+                    self._share_off(tier.discount, is_discount=True) or 0.0
+                    if tier.discount and _has_discount(tier)
+                    else 0.0
+                )
+            except Unreadable as cure:
+                findings.refuse(tier.discount or tier.cell, "the price", cure)
+                return rows
+        is_own = [
+            n == 0 or (tier.prices[0].value is not None and rows[n][0] != rows[0][0]) for n, tier in enumerate(tiers)
+        ]
+        is_net = self._is_net
+        if (
+            sum(is_own) > 1
+            and len({share for share, own in zip(shares, is_own, strict=True) if own}) > 1
+            and not is_net
+        ):
+            before = [row[0] / (1 - share) for row, share, own in zip(rows, shares, is_own, strict=True) if own]
+            is_net = max(before) <= 1.015 * min(before) + 0.01
+            if not is_net and not self._is_list:
+                cell = next(t.discount for t, share in zip(tiers, shares, strict=True) if share and t.discount)
+                findings.refuse(
+                    cell,
+                    "the discount",
+                    "It may have come off the price already. Head the prices List price or Net price.",
+                )
+        return [
+            row if is_net and own else [_less(price, share) for price in row]
+            for row, share, own in zip(rows, shares, is_own, strict=True)
+        ]
 
     def _price(self, cell: Cell, per: float) -> float:
         if cell.value is None or is_dash(cell.value):
@@ -194,6 +234,14 @@ class LadderReader:
                 findings.warn(
                     tiers[1].prices[0], 'this was read as a price. If it is a discount, give it as text: "5%".'
                 )
+
+
+def _has_discount(tier: Tier) -> bool:
+    return tier.discount is not None and tier.discount.value is not None
+
+
+def _less(price: float, share: float) -> float:
+    return float(f"{price * (1 - share):.14g}") if share else price
 
 
 def rising_price(start: float) -> str:

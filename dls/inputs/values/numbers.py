@@ -130,7 +130,8 @@ class Numbers:
 
     def __init__(self, values: Iterable[Value], elsewhere: str | None = None, *, are_breaks: bool = False) -> None:
         self._values, self._elsewhere, self._are_breaks = list(values), elsewhere, are_breaks
-        self._currency = ""
+        # The first currency that a value shows. Another is refused, unless the caller tells them apart itself.
+        self.currency, self.takes_any_currency = "", False
         self.guess: tuple[str, float] | None = None
 
     @cached_property
@@ -180,9 +181,9 @@ class Numbers:
     def signed(self, value: Value) -> float:
         """Any number, a percentage as its fraction."""
         if isinstance(value, str) and (spelt := spelling(value)):
-            self._currency = self._currency or spelt.currency
-            if spelt.currency not in ("", self._currency):
-                raise Unreadable(f"Others are in {self._currency.upper()}. Use one currency.")
+            self.currency = self.currency or spelt.currency
+            if spelt.currency not in ("", self.currency) and not self.takes_any_currency:
+                raise Unreadable(f"Others are in {self.currency.upper()}. Use one currency.")
             number = self._settle(value, spelt.meanings) if spelt.is_doubtful else next(iter(spelt.meanings.values()))
         elif is_dash(value):
             number = 0.0

@@ -1,18 +1,18 @@
-"""The value of each option, from a cell or from a row of cells with one for each period."""
+"""The value of an option or a quantity in one cell."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from dls.inputs.sources.located import Cell, Cells, Findings, Unreadable
+from dls.inputs.sources.located import Cell, Findings, Unreadable
 from dls.inputs.values import labels
-from dls.inputs.values.numbers import Numbers, cure_for, is_dash, is_number, is_percent
+from dls.inputs.values.numbers import Numbers, cure_for, is_dash, is_percent
 from dls.model import limits
-from dls.model.checks import NOISE
+from dls.model.checks import is_allowed
 from dls.model.options import ALL_UNITS, INCREMENTAL, Kind, Option
 from dls.workbook.cells import Value
 
+WHOLE_PERIODS = "Type a whole number of periods."
 _NO_LIMIT = re.compile(r"none|no limit|unlimited|no|any|inf|infinity|no max(imum)?")
 _YES = {"yes": True, "y": True, "true": True, "1": True, "x": True, "ja": True, "wahr": True, "oui": True}
 _YES |= {"no": False, "n": False, "false": False, "0": False, "nein": False, "falsch": False, "non": False}
@@ -29,7 +29,7 @@ def read_value(option: Option, cell: Cell, numbers: Numbers, label: Value = None
         if choice is None or (isinstance(value, int | float) and value < 0):
             raise Unreadable(f"Type {kind.value}." if isinstance(value, str | int | float) else cure_for(value))
         return choice
-    if kind in (Kind.LIMIT, Kind.PACK) and (value == "∞" or labels.matches(_NO_LIMIT, value)):
+    if kind in (Kind.LIMIT, Kind.PACK, Kind.LIFE) and (value == "∞" or labels.matches(_NO_LIMIT, value)):
         return None
     if kind is Kind.LIMIT and is_dash(value):
         raise Unreadable("Type 0 for nothing at all, or none for no limit.")
@@ -41,15 +41,11 @@ def read_value(option: Option, cell: Cell, numbers: Numbers, label: Value = None
             "Type money here, and a percentage as Holding rate." if is_holding else "Type a number, not a percentage."
         )
     number = numbers.amount(value, kind.largest)
-    if kind is Kind.WHOLE:
-        if abs(number - round(number)) > NOISE:
-            raise Unreadable("Type a whole number of periods.")
-        return round(number)
-    if kind is Kind.PACK and number < 10.0**-limits.DECIMALS:
+    if is_allowed(kind, number):
+        return round(number) if kind in (Kind.WHOLE, Kind.LIFE) else number
+    if kind is Kind.PACK:
         return None  # ERP systems export 0 for no pack size
-    if kind is Kind.COUNT and number == 0:
-        raise Unreadable("Type a number above 0, such as 12 or 52.")
-    return number
+    raise Unreadable("Type a number above 0, such as 12 or 52." if kind is Kind.COUNT else WHOLE_PERIODS)
 
 
 def _rate(cell: Cell, numbers: Numbers, label: Value) -> float:
@@ -66,27 +62,6 @@ def _rate(cell: Cell, numbers: Numbers, label: Value) -> float:
     return rate
 
 
-@dataclass(frozen=True)
-class Row:
-    """Cells in a line, one for each period, and the label before them."""
-
-    cells: Cells
-    label: Cell | None = None
-
-    @property
-    def room(self) -> int:
-        return len(self.cells.columns)
-
-    def cell(self, period: int) -> Cell:
-        """The cell that is in force in a period."""
-        filled = [cell for cell in self.cells.line(0)[: period + 1] if cell.value is not None]
-        return filled[-1] if filled else self.cells.cell(0, 0)
-
-    @property
-    def is_blank(self) -> bool:
-        return not self.cells.line(0)
-
-
 def read_quantities(cells: Sequence[Cell], subject: str, numbers: Numbers, findings: Findings) -> list[float]:
     """Demand or orders, where a blank is 0."""
     quantities = []
@@ -97,40 +72,3 @@ def read_quantities(cells: Sequence[Cell], subject: str, numbers: Numbers, findi
             findings.refuse(cell, subject, cure)
             quantities.append(0.0)
     return quantities
-
-
-def read_option(option: Option, row: Row, periods: int, mark: str | None, findings: Findings) -> Any:
-    """One value, or a list with one for each period, from a row that is not blank."""
-    subject, label = option.label.lower(), row.label.value if row.label else None
-    cells = row.cells.with_percents().line(0)
-    if not option.per_period:
-        first = next(cell for cell in cells if cell.value is not None)
-        cells = [first, *(cell for cell in cells if cell is not first and is_number(cell.value))]  # the rest is notes
-    elif len(cells) > 1 and row.room < periods:
-        message = f"{subject} has {row.room} cells, but demand has {periods} periods. Give one, or one for each."
-        findings.faults.append(cells[-1].fault(message))
-    else:
-        cells = cells[:periods]
-
-    numbers = Numbers((cell.value for cell in cells), mark)
-    repeats = option.name != "receipts"
-    values: list[Any] = []
-    for cell in cells:
-        value = values[-1] if values and repeats else option.default
-        try:
-            if cell.value is not None:
-                value = read_value(option, cell, numbers, label)
-                if values and not option.per_period and value != values[0]:
-                    raise Unreadable("It has one value for all periods. Clear this cell.")
-            elif not values and option.kind is Kind.MONEY:
-                raise Unreadable("Type it for the first period: a blank repeats the value before it.")
-        except Unreadable as cure:
-            findings.refuse(cell, subject, cure)
-        values.append(value)
-    numbers.report_guess(cells, findings)
-
-    if not option.per_period or (repeats and len(values) == 1):
-        return values[0]
-    if not repeats and row.room == 1 and periods > 1 and values[0]:
-        findings.warn(cells[0], "this receipt was taken to arrive in period 1. Give a cell for each period to move it.")
-    return values + [values[-1] if repeats else 0.0] * (periods - len(values))

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import gcd
 
@@ -27,13 +28,14 @@ _MONTH_NAMES = (
     "november novembre noviembre nov",
     "december dezember décembre diciembre dec dez déc dic",
 )
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEK_WORDS = ("w", "wk", "week", "cw", "kw")
 _FILLER = re.compile(
-    r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)?(z|[-+]\d\d:?\d\d)?$|(?<=\d)(st|nd|rd|th)\b"
+    r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$|(?<=\d)(st|nd|rd|th)\b"
     r"|^(week (of|ending|commencing)|w/[ce]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
     r"|fy|demand|forecast|qty)(?![a-z])"
 )
+_MONTH_AND_YEAR = re.compile(r"(19|20)\d\d-\d\d?$|0\d-\d\d$")
 _EPOCH = date(1899, 12, 30)
 # The kinds whose labels carry their year.
 DATED = ("day", "week", "month", "quarter")
@@ -47,6 +49,14 @@ class Moment:
 
     kind: str
     number: int
+
+    @property
+    def start(self) -> date | None:
+        """Its first day, if it carries a year."""
+        if self.kind in ("day", "week"):
+            return date.fromordinal(self.number if self.kind == "day" else self.number * 7 + 1)
+        months = self.number * (3 if self.kind == "quarter" else 1)
+        return date(months // 12, months % 12 + 1, 1) if self.kind in DATED else None
 
 
 def _year(number: int) -> int:
@@ -83,8 +93,8 @@ def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
     if len(names) > 1 or len(numbers) > 3:
         return None
     name = names[0] if names else ""
-    if name in _MONTHS:
-        month = _MONTHS[name]
+    if name in MONTHS:
+        month = MONTHS[name]
         if len(numbers) == 2:
             return _day(numbers[0], month, numbers[1]) if len(digits[0]) == 4 else _day(numbers[1], month, numbers[0])
         if len(numbers) == 1 and len(digits[0]) < 4 and (day_first or len(digits[0]) == 1):
@@ -108,10 +118,12 @@ def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
         first, second, last = numbers
         if len(digits[0]) == 4:
             return _day(first, second, last)
-        return _day(last, second, first) if day_first else _day(last, first, second)
+        is_dotted = text.count(".") > 1  # as only those write it who put the day first
+        return _day(last, second, first) if day_first or (is_dotted and second <= 12) else _day(last, first, second)
     return None
 
 
+@lru_cache(maxsize=20_000, typed=True)
 def moment(label: Value, day_first: bool = False, weeks: bool = False) -> Moment | None:
     """
     >>> moment("Jan-27") == moment("2027-01") == moment("01/2027"), moment("Week 5"), moment("Spring")
@@ -132,18 +144,26 @@ def is_period(label: Value) -> bool:
 
 def is_calendar(label: Value) -> bool:
     """A period that an item code or a quantity is unlikely to look like."""
+    if (
+        isinstance(label, str)
+        and re.fullmatch(r"\d{1,3}[.,]\d{1,3}|\d+ ?[-+] ?\d{0,3}", label)
+        and not _MONTH_AND_YEAR.match(label)
+    ):
+        return False  # a price or a tier, such as 9.50 or 1-99
     found = moment(label) or moment(label, True)
     if found is None or (isinstance(label, int | float) and found.kind != "month"):
         return False
     return found.kind.strip() in ("period", "month") or not found.kind.endswith(" ") and found.kind != ""
 
 
+# Whether the day comes first, and whether 2027-05 is a week.
 _STYLES = [(False, False), (True, False), (False, True)]
 
 
 class PeriodDoubt(Exception):
-    def __init__(self, index: int, cure: str) -> None:
-        super().__init__(cure)
+    """Day and month could be either way round in this label, and the order of the periods depends on it."""
+
+    def __init__(self, index: int) -> None:
         self.index = index
 
 
@@ -155,16 +175,24 @@ class Timeline:
     kind: str
     origin: int
     step: int
+    moments: Sequence[Moment | None]
     # For dates a month apart: the day of the month, 31 meaning its end.
     day: int = 0
+    # False if day and month could be either way round, which leaves the order as it is but not the dates.
+    is_sure: bool = True
+    # Whether the labels are months that Excel stored as days.
+    is_mended: bool = False
 
     @property
-    def unit(self) -> str | None:
-        """ "day", "week" or "month", if a period is just that long."""
-        if self.kind == "day":
-            return {1: "day", 7: "week"}.get(self.step)
+    def length(self) -> tuple[str | None, int]:
+        """How long a period is, as a unit and a count, where the labels tell."""
+        if self.kind == "day" and self.step % 7 == 0:
+            return "week", self.step // 7
         unit = self.kind.split(" ")[0]
-        return unit if unit in ("week", "month") and self.step == 1 else None
+        return (unit if unit in DATED and self.kind != "day of the year" else None), self.step
+
+    def start(self, number: int) -> date | None:
+        return Moment(self.kind, self.origin + number * self.step).start
 
     def label(self, number: int) -> Value:
         """A label for a period that the input skips."""
@@ -190,14 +218,20 @@ class Timeline:
         """For labels that set the horizon. Days may skip, as working days do."""
         known = sorted({number for number in self.numbers if number is not None})
         skipped = next((before + 1 for before, after in pairwise(known) if after > before + 1), None)
-        if skipped is None or self.kind not in DATED or self.unit == "day":
+        if skipped is None or self.kind not in DATED or self.length[0] == "day":
             return None
         return f"the periods skip {wording.label(self.label(skipped))}, and so does the plan."
 
 
-def timeline(labels: Sequence[Value]) -> Timeline | None:
+def timeline(labels: Sequence[Value], day_first: bool | None = None) -> Timeline | None:
     """Place distinct labels in time, or return None if most are no periods that we know."""
-    readings = [line for style in _STYLES if (line := _timeline([moment(label, *style) for label in labels]))]
+    if months := _months_stored_as_days(labels):
+        line = _timeline(months)
+        return line and replace(line, is_mended=True)
+    read = [[moment(label, *style) for label in labels] for style in _STYLES]
+    if day_first is not None and read[day_first].count(None) <= read[not day_first].count(None):
+        del read[not day_first]
+    readings = [line for n, moments in enumerate(read) if moments not in read[:n] and (line := _timeline(moments))]
     if not readings:
         return None
 
@@ -208,16 +242,29 @@ def timeline(labels: Sequence[Value]) -> Timeline | None:
 
     best = min(readings, key=rank)
     for other in readings:
+        if other is best or other.kind not in ("day", "month") or rank(other)[0] != rank(best)[0]:
+            continue
         # 01/02 and 02/01: two readings as good as each other, unless one leaves far fewer holes.
-        rival = (
-            other.kind in ("day", "month") and rank(other)[0] == rank(best)[0] and rank(other)[1] <= 2 * rank(best)[1]
-        )
-        if rival and _order(other) != _order(best):
+        is_rival = rank(other)[1] <= 2 * rank(best)[1]
+        if is_rival and _order(other) != _order(best):
             index = next(n for n, (a, b) in enumerate(zip(_order(best), _order(other), strict=True)) if a != b)
-            raise PeriodDoubt(
-                _order(best)[index], "Day and month could be either way round. Write dates as 2027-01-31."
-            )
+            raise PeriodDoubt(_order(best)[index])
+        if is_rival and other.kind == "month" and len(labels) == 12:  # the first of each month, not 1 to 12 January
+            return other
+        if is_rival or rank(best)[1] > -rank(best)[0]:
+            return replace(best, is_sure=False)
     return best
+
+
+def _months_stored_as_days(labels: Sequence[Value]) -> list[Moment | None] | None:
+    """Excel stores a typed Nov-26 as 26 November of this year. Such days, read as years, give months in a row."""
+    days = {label for label in labels if isinstance(label, date)}
+    if len({day.year for day in days}) != 1 or len({day.day for day in days}) < 2 or len(days) < 3:
+        return None
+    months = sorted(_month(day.day, day.month).number for day in days)
+    if min(day.day for day in days) < 15 or months != list(range(months[0], months[0] + len(days))):
+        return None
+    return [_month(label.day, label.month) if isinstance(label, date) else None for label in labels]
 
 
 def _order(line: Timeline) -> list[int]:
@@ -252,7 +299,7 @@ def _timeline(moments: list[Moment | None]) -> Timeline | None:
         origin, counts = 0, [ranks[count] for count in counts]
     numbers = iter((count - origin) // step for count in counts)
     placed = [next(numbers) if found and found.kind == kind else None for found in moments]
-    return Timeline(placed, read_as, origin, step, day)
+    return Timeline(placed, read_as, origin, step, moments, day)
 
 
 def _unwound(counts: list[int], cycle: int, is_regular: bool) -> list[int]:

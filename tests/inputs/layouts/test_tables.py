@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dls.inputs.assemble import read_catalogue
+from dls.inputs.finding import Sources, find_records
 from dls.inputs.sources.located import Cells, TextSource
 from dls.model.errors import DLSError
+from dls.settling import Request, read
 
 DEMAND = "item,2027-01,2027-02,2027-03,2027-04\nA,50,40,120,130\n00123,10,,10,0\n"
 ITEMS = "item,order_cost,holding_cost\nA,10,1\n00123,10,1\n"
@@ -186,14 +187,13 @@ def test_a_period_without_rows_is_still_a_period(plan):
         ({"demand": long(1, 2, 3, 4) + "\n00123,x,1"}, "00123", 'the period is "x"'),
         ({"items": ITEMS + "00123,1,1"}, "00123", "listed twice"),
         ({"items": ITEMS.replace("00123,10,1\n", "")}, "00123", "missing from items.csv"),
-        ({"items": ITEMS.replace("00123", "123")}, "123", 'Is it "00123" there?'),
+        ({"items": ITEMS.replace("00123", "123")}, "00123", 'Is it "00123" of the demand?'),
         ({"items": ITEMS.replace("00123,10", "00123,")}, "00123", "items.csv line 3, column B: order cost is missing"),
         ({"items": "item,order cost,holding cost,lead time\nA,10,1,\n00123,10,1,1.5"}, "00123", "whole number"),
         ({"items": "item,order cost,holding cost,max order\nA,10,1,\n00123,10,1,5"}, "00123", "column D: No plan"),
         ({"prices": PRICES.replace("00123,0,2.5\n", "")}, "00123", "missing from prices.csv"),
         ({"prices": PRICES + "00123,0,3"}, "00123", "has another price"),
         ({"prices": PRICES.replace("2.5", "-")}, "00123", "line 5, column C"),
-        ({"prices": PRICES + "Z,0,3"}, "Z", "missing from the demand"),
     ],
 )
 def test_one_bad_item_never_stops_the_rest(plan, files, bad, words):
@@ -226,10 +226,12 @@ def test_one_bad_item_never_stops_the_rest(plan, files, bad, words):
         ({"demand": "item,FY,week,qty\nA,2026,Jun 1,1\n00123,2027,Jul 6,5"}, "order of these periods is in doubt"),
         ({"demand": "item,FY,month,qty\nA,2026,Jun,1\n00123,2027,Jul,5"}, "order of these periods is in doubt"),
         ({"demand": "item,demand,order cost\nA,50,1\n00123,40,2"}, "the table has no periods"),
-        ({"prices": "supplier,qty,price\nX,1,10\nY,100,9"}, 'line 3, column A: the supplier is "Y"'),
+        ({"prices": "item,price,currency\nA,10,USD\n00123,2,JPY"}, "this is in JPY, but prices.csv line 2"),
+        ({"items": "item,order_cost,holding_cost,lead_tme\nA,10,1,1\n00123,10,1,1"}, "may be the lead time"),
+        ({"items": "item,order_cost,holding_cost,saftey_stok\nA,10,1,1\n00123,10,1,1"}, 'nearest is "Safety stock"'),
         ({"items": None}, "--order-cost"),
         ({"items": "A,10,1\n00123,10,1"}, "needs a header"),
-        ({"items": "item,order cost,holding cost,lead time (days)\nA,10,1,30\n00123,10,1,0"}, "a period is a month"),
+        ({"items": "item,order cost,holding cost,lead time\nA,10,1,30\n00123,10,1,0"}, "in days or in periods"),
     ],
 )
 def test_what_stops_everything(plan, files, words):
@@ -258,40 +260,34 @@ def test_a_day_of_the_month_is_no_week_number(plan):
     assert "first 2026-01-12" in run.err
 
 
-def test_a_long_tables_other_column_gets_a_warning(plan):
-    run = plan(demand=long("1,North", "2,North", "3,South", "4,North", header="Item,Week,Site,Qty"))
-    assert run.costs == COSTS
-    assert "line 1, column C: this column was ignored. Rows of one item and period were added up." in run.err
+def test_what_cannot_change_the_plan_makes_no_noise(plan):
+    demand = long("1,North", "2,North", "3,South", "4,North", header="Item,Week,Site,Qty")
+    run = plan(demand=demand, items=ITEMS + "Z,1,1", prices=PRICES + "Z,0,3")
+    assert (run.status, run.costs, run.err) == (0, COSTS, "")
 
 
-@pytest.mark.parametrize("title", ["Supplier", "Currency", "Period"])
-def test_two_price_lists_of_an_item_are_not_merged(plan, title):
-    run = plan(prices=f"item,{title},qty,price\nA,X,0,10\nA,Y,100,9\n00123,Y,0,2.5\n00123,,50,2")
+def test_two_price_lists_of_an_item_are_not_merged(plan):
+    prices = "item,{},qty,price\nA,X,0,10\nA,Y,100,9\n00123,Y,0,2.5\n00123,,50,2"
+    run = plan(prices=prices.format("Zone"))
     assert run.costs == {"A": None, "00123": 70}
-    assert f'line 3, column B: the {title.lower()} is "Y". The item has "X"' in run.err
+    assert 'line 3, column B: "Zone" is "Y" here and "X"' in run.err
+    assert plan(prices=prices.format("Supplier")).json["items"][0]["orders_by_supplier"].keys() == {"X", "Y"}
 
 
 @pytest.mark.parametrize(
-    ("files", "words"),
+    "prices",
     [
-        ({"prices": "item,price,currency\nA,10,USD\n00123,2,JPY"}, "several currencies"),
-        ({"prices": "item,qty,price,UOM\nA,0,10,per 100\n00123,0,2,each"}, "head this column Per"),
-        ({"prices": PRICES.replace("unit_price", "price (cents)")}, "taken as typed"),
-        ({"prices": "10,1\n9,100\n8,200"}, "If the prices come first"),
-        ({"prices": "Qty (000s),Price\n0,10\n1,9"}, "taken as typed"),
-        ({"demand": long(1, 2, 3, 4, header="Item,Week,Demand (in thousands)")}, "taken as typed"),
+        "item,qty,price,UOM\nA,0,1000,per 100\nA,100,900,per 100\nA,200,800,per 100\n00123,0,2.5,each",
+        "item,from,price (cents)\nA,0,1000\nA,100,900\nA,200,800\n00123,0,250",
+        "Item,Qty (000s),Price\nA,0,10\nA,0.1,9\nA,0.2,8\n00123,0,2.5",
     ],
 )
-def test_doubts_that_get_a_warning(plan, files, words):
-    run = plan(**files)
-    assert run.status == 0
-    assert words in run.err
+def test_a_scale_is_converted(plan, prices):
+    assert plan(prices=prices).costs == COSTS
 
 
-def test_an_unknown_column_gets_the_nearest_name(plan):
-    run = plan(items="item,order_cost,holding_cost,lead_tme\nA,10,1,1\n00123,10,1,1")
-    assert run.costs == COSTS
-    assert 'The nearest is "Lead time"' in run.err
+def test_prices_before_their_quantities_get_a_warning(plan):
+    assert "If the prices come first" in plan(prices="10,1\n9,100\n8,200").err
 
 
 def test_flags_fill_blanks_and_may_vary_by_period(plan):
@@ -302,6 +298,12 @@ def test_flags_fill_blanks_and_may_vary_by_period(plan):
 def cells(rows):
     width = max(map(len, rows))
     return Cells.of(TextSource("t", range(1, 99), None), [[*row, *[None] * (width - len(row))] for row in rows])
+
+
+def catalogue_of(demand, items=None, prices=None):
+    tables = {name: cells(rows) for name, rows in (("demand", demand), ("items", items), ("prices", prices)) if rows}
+    request = Request({"order_cost": 1, "holding_cost": 1})
+    return read(lambda reading: find_records(Sources(None, tables), reading), request)[1]
 
 
 MONTHS = ["{y}-{m:02}", "{m}/{y}", "{name} {y}", "{name}-{yy}", "{y}-{m:02}-01", "{y}{m:02}", "15.{m:02}.{y}"]
@@ -332,10 +334,7 @@ def test_a_written_table_is_read_back(data, spelling, layout, titled, totalled):
     elif layout == "turned":
         rows = [list(column) for column in zip(*rows, strict=True)]
     rows = [["Our forecast"], [None]] * titled + rows
-    assert (
-        read_catalogue(cells(rows), None, None, {"order_cost": 1, "holding_cost": 1}).demand.quantities.tolist()
-        == sizes
-    )
+    assert catalogue_of(rows).demand.tolist() == sizes
 
 
 WORDS = [
@@ -366,8 +365,8 @@ GOOD = [["Item", "Jan", "Feb"], ["A", "1", "2"], ["B", "1", "2"]]
 @given(GRIDS | st.just(GOOD), GRIDS | st.none(), GRIDS | st.none())
 def test_any_tables_give_a_catalogue_or_our_own_error(demand, items, prices):
     try:
-        tables = [rows and cells(rows) for rows in (demand, items, prices)]
-        catalogue = read_catalogue(*tables, {"order_cost": 1, "holding_cost": 1})
-        assert catalogue.item(0).problem.horizon == len(catalogue.demand.periods)
+        catalogue = catalogue_of(demand, items, prices)
+        for offer in catalogue.supply.offers(0):
+            assert catalogue.problem(0, offer).changed().horizon == len(catalogue.periods)
     except DLSError:
         pass

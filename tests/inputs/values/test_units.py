@@ -30,10 +30,9 @@ def plan(request, cli, tmp_path):
     [
         ("Safety stock (days)", "is in days. Give it as a quantity"),
         ("Maximum stock (weeks of cover)", "is in weeks. Give it as a quantity"),
-        ("lead_time_days", "is in days, but a period is a week"),
-        ("Holding cost (per month)", "is per month, but a period is a week"),
-        ("Holding cost per day", "is per day, but a period is a week"),
-        ("Holding cost (per 100)", "Give it for one"),
+        ("Maximum order (per month)", "is for a month, but a period is not one"),
+        ("MOQ (cases)", "this is in cases, but the demand states no unit"),
+        ("Opening stock (EUR)", "is in money"),
     ],
 )
 def test_refused(plan, label, words):
@@ -51,11 +50,12 @@ def test_refused(plan, label, words):
         ("Safety stock (days)", 0, 110),
         ("Safety stock (at month end, as of today)", 5, 120),
         ("LeadTimeWeeks", 1, 100),
+        ("lead_time_days", 2, 100),
+        ("Holding cost per day", 1, 170),
+        ("Holding cost per year", 104, 120),
+        ("Holding cost (per 100)", 200, 120),
+        ("MOQ (dozens)", 2, 118),
     ],
 )
 def test_accepted(plan, label, value, cost):
     assert plan(label, value).item["total_cost"] == cost
-
-
-def test_another_scale_gets_a_warning(plan):
-    assert any('"MOQ (cases)" were taken as typed' in warning for warning in plan("MOQ (cases)", 2).item["warnings"])

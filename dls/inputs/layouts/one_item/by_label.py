@@ -1,286 +1,350 @@
 """Finds one item's ranges by their labels, in a workbook without our names."""
 
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from dls.inputs.layouts.one_item.price_list import DISCOUNT, END, PRICE, START, role_of
+import numpy as np
+
+from dls.inputs.layouts.headers import counts_up
+from dls.inputs.layouts.one_item.option_rows import ROLES, Row, role_of_label
+from dls.inputs.layouts.one_item.price_spots import find_price_list, flat_price
 from dls.inputs.layouts.one_item.ranges import Inputs
-from dls.inputs.sources.located import Cell, Cells, Findings, sheet_cells
+from dls.inputs.layouts.one_item.spots import Search, Spot, is_figure, is_setting
+from dls.inputs.layouts.price_list import role_of
+from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, MEASURES, own_role
+from dls.inputs.reading import UNKNOWN, Reading
+from dls.inputs.settings import IGNORE, SHEETS
+from dls.inputs.sources.located import Cells, shown
+from dls.inputs.sources.table import Table, objects
 from dls.inputs.values import labels
-from dls.inputs.values.bands import is_band
 from dls.inputs.values.numbers import is_note, is_number, is_words
-from dls.inputs.values.options import Row
-from dls.inputs.values.periods import is_calendar
-from dls.inputs.values.units import check_scale
-from dls.model.errors import CellError, Fault, LimitError
-from dls.model.options import COSTS, OPTIONS, Option
-from dls.workbook.cells import Area, Book, Value, whole_sheet
-
-NOTHING_FOUND = (
-    "no demand was found. Start from the template (New workbook, or dls template), or label your cells Demand,"
-    " Order cost and Holding cost, or name them Demand, OrderCost and HoldingCost in Formulas > Name Manager."
-    " For a table of many items, name its sheet Demand."
-)
-_PRICE_TITLE = re.compile(
-    r"(price|discount|quantity|volume) ?(breaks?|list|tiers?|schedule|table|discounts?|ladder)|prices"
-)
+from dls.inputs.values.periods import is_calendar, is_period
+from dls.inputs.values.units import is_unit_text
+from dls.inputs.values.words import words
+from dls.model.errors import CellError
+from dls.model.options import ALL_OPTIONS, COSTS
+from dls.workbook.cells import Area, Value
 
 
-@dataclass(frozen=True)
-class _Spot:
-    """A label, seen so that its values lie to its right. `sheet` is turned for a label with values below it."""
+class Line:
+    """The demand's row: where it starts, how long it is, and which row holds its periods."""
 
-    sheet: Cells
-    down: int
-    across: int
-
-    def value(self, down: int, across: int) -> Value:
-        down, across = self.down + down, self.across + across
-        return (
-            self.sheet.values[down][across]
-            if 0 <= down < self.sheet.height and 0 <= across < self.sheet.width
-            else None
+    def __init__(self, spot: Spot, periods_down: int | None = None) -> None:
+        self.spot = spot
+        found = (
+            _periods_of(spot)
+            if periods_down is None
+            else (periods_down, spot.start(), spot.run(periods_down, spot.start(), is_figure))
         )
+        self.periods_down = found[0] if found else None
+        self.start, self.labelled = found[1:] if found else (spot.start(), 0)
+        length = self.labelled + spot.run(0, self.start + self.labelled, is_figure)
+        while spot.value(0, self.start + length) is not None and is_number(spot.value(0, self.start + length + 1)):
+            length += 1 + spot.run(0, self.start + length + 1, is_figure)  # a word amid numbers is a typo, to be named
+        self.length = length
 
-    @property
-    def label(self) -> Cell:
-        return self.sheet.cell(self.down, self.across)
+    def is_beside(self, other: Spot) -> bool:
+        return other.sheet is self.spot.sheet and other.across == self.spot.across
 
-    def run(self, down: int, start: int, goes_on: Callable[[Value], bool]) -> int:
-        """How many filled cells from `start` on pass the test."""
-        length = 0
-        while (value := self.value(down, start + length)) is not None and goes_on(value):
-            length += 1
-        return length
-
-    def start(self) -> int:
-        """The offset of the first value, past a blank or two."""
-        return next((n for n in (1, 2, 3) if self.value(0, n) is not None), 1)
-
-    def cells(self, down: int, across: int, rows: int, columns: int) -> Cells:
-        top, left = self.down + down, self.across + across
-        return self.sheet.part(slice(top, top + rows), slice(left, left + columns))
-
-
-def _is_figure(value: Value) -> bool:
-    """A number, or what may be a broken one. Not a label."""
-    return not is_words(value) and not is_note(value) and labels.option_for(value) is None
-
-
-def _is_setting(value: Value) -> bool:
-    return _is_figure(value) or labels.key(value) in ("none", "yes", "no", "all units", "incremental", "no limit")
-
-
-class _Search:
-    def __init__(self, book: Book, skipped: list[str]) -> None:
-        self.book, self.findings = book, Findings()
-        self.texts: list[tuple[_Spot, _Spot]] = []  # each short text, seen both ways
-        for name in book.sheet_names():
-            if name in skipped:
-                continue
-            try:
-                sheet = sheet_cells(book, whole_sheet(name))
-            except LimitError as error:
-                self.findings.warnings.append(f"{error} It was not searched.")
-                continue
-            turned = sheet.turned()
-            self.texts += [
-                (_Spot(sheet, down, across), _Spot(turned, across, down))
-                for down, row in enumerate(sheet.values)
-                for across, value in enumerate(row)
-                if isinstance(value, str) and len(value) < 60 and not value[0].isdigit()
-            ]
-        self.distinct = {views[0].value(0, 0) for views in self.texts}
-        self.options = {value: labels.option_for(value) for value in self.distinct}
-
-    def labelled(self, is_label: Callable[[Value], bool]) -> Iterator[tuple[_Spot, _Spot]]:
-        found = set(filter(is_label, self.distinct))
-        return (views for views in self.texts if views[0].value(0, 0) in found)
-
-    def with_values(self, is_label: Callable[[Value], bool], goes_on: Callable[[Value], bool]) -> list[_Spot]:
-        """The labels that have values, each seen the way its longer run goes."""
-        spots = []
-        for views in self.labelled(is_label):
-            lengths = [(spot.start() == 1, spot.run(0, spot.start(), goes_on)) for spot in views]
-            lengths = [(near, length) if length else (False, 0) for near, length in lengths]
-            if max(lengths)[1]:
-                spots.append(views[lengths[1] > lengths[0]])
-        return spots
-
-    def only(self, spots: list[_Spot], what: str, cure: str) -> _Spot | None:
-        if len(spots) > 1:
-            message = f"{what} is labelled both here and in {spots[0].label.where}. {cure}"
-            self.findings.faults.append(spots[1].label.fault(message))
-        return spots[0] if spots else None
-
-    def demand(self) -> _Spot | None:
-        spots = self.with_values(lambda value: labels.matches(labels.DEMAND, value), _is_figure)
-        spots = [spot for spot in spots if labels.key(spot.label.value) == "demand"] or spots
-        if not spots:
-            spots = self.with_values(lambda value: labels.matches(labels.QUANTITY, value), _is_figure)
-            spots = [spot for spot in spots if _periods_of(spot)]
-        return self.only(spots, "demand", "Name the right cells Demand, or change a label.")
-
-    def prices(self, demand: _Spot) -> Cells | None:
-        tables = []
-        for views in self.labelled(lambda value: role_of(value) in (START, END) and not labels.option_for(value)):
-            for spot in views:  # here the tiers run to the right, and the other headers stand below the label
-                if spot.label != demand.label and (table := _price_table(spot, demand)):
-                    tables.append(table)
-        for spot, _ in self.labelled(lambda value: labels.matches(_PRICE_TITLE, value)) if not tables else ():
-            for down, across in ((1, 0), (0, 1), (1, 1), (2, 0)):
-                if is_band(spot.value(down, across)) and spot.value(down, across + 1) is not None:
-                    below = _Spot(spot.sheet.turned(), spot.across + across, spot.down + down)
-                    width = max(spot.run(down, across, _is_figure), spot.run(down, across, is_band), 2)
-                    tables.append(
-                        spot.cells(down, across, below.run(0, 0, lambda v: _is_figure(v) or is_band(v)), width)
-                    )
-                    break
-        if len(tables) > 1:
-            message = f"there is a price list both here and in {tables[0].cell(0, 0).where}. Keep one, or use names."
-            self.findings.faults.append(tables[1].cell(0, 0).fault(message))
-        if tables:
-            return tables[0].turned() if tables[0].is_turned else tables[0]
-        flat = self.only(
-            self.with_values(lambda v: labels.matches(labels.FLAT_PRICE, v), _is_figure), "the price", "Keep one."
-        )
-        if flat is None:
-            self.findings.warnings.append('No prices were found. Head a price list with "From quantity" and "Price".')
-            return None
-        row = _row_of(flat, demand, _is_figure)
-        if len(row.columns) == 1:
-            return row
-        # One tier with a price for each period: the label's cell stands in for its break.
-        return replace(row, values=[[0, *row.values[0]]], columns=[flat.sheet.columns[flat.across], *row.columns])
-
-    def warn_of_near_misses(self) -> None:
-        def is_near_miss(value: Value) -> bool:
-            known = (
-                labels.option_for(value)
-                or labels.is_demand(value)
-                or role_of(value) == PRICE
-                and "cost" not in labels.key(value)
+    def row_of(self, spot: Spot, goes_on: Callable[[Value], bool], *, may_start_late: bool = False) -> Row:
+        """A label's values: under the periods if it stands in line with the demand, or else as far as they run."""
+        unit = spot.cell(0, 1) if spot.has_unit_first else None
+        if self.is_beside(spot) and spot.start() >= min(self.start, 3):
+            values = [spot.value(0, n) for n in range(self.start, self.start + self.length)]
+            filled = [n for n, value in enumerate(values) if value is not None and goes_on(value)]
+            runs_into_label = any(
+                labels.option_for(v) or role_of(v) for v in values if not is_note(v) and not is_unit_text(v)
             )
-            return not known and is_words(value) and labels.nearest_option(value, 0.8) is not None
+            if (len(filled) > 1 or (may_start_late and filled > [0])) and not runs_into_label:
+                return Row(spot.cells(0, self.start, 1, self.length), spot.label, unit, is_in_line=True)
+        return _own_row(spot, max(spot.run(0, spot.start(), goes_on), 1))
 
-        if len(self.distinct) < 2000:
-            for spot in self.with_values(is_near_miss, is_number):
-                self.findings.warn(spot.label, labels.unknown_option(spot.label.value))
+    def block(self) -> Table | None:
+        """The period labels, the demand, and the rows around it that are no options: those of an MRP record, say."""
+        spot, top = self.spot, self.periods_down
+        filled = [n for n in range(self.start, self.start + self.length) if spot.value(0, n) is not None]
+        if top is None or not filled or filled[-1] >= self.start + self.labelled:
+            return None
+        width, rows, down = filled[-1] + 1, [], top + 1
+        while down <= 0 or (
+            spot.value(down, 0) is not None
+            and role_of(spot.value(down - 1, 0)) != "start"
+            or MEASURES.knows(spot.value(down, 0))
+        ):
+            label, figures = spot.value(down, 0), sum(is_number(spot.value(down, n)) for n in range(1, width))
+            is_own = own_role(label, None) and not (own_role(label, None) == "opening_stock" and figures > 1)
+            is_taken = (
+                is_own
+                or labels.matches(labels.CURRENT_ORDERS, label)
+                or MEASURES.role_of(label) == "price"
+                or labels.matches(labels.FLAT_PRICE, label)
+            )
+            is_measure = MEASURES.role_of(label) in ("quantity", "stock", "receipts", "planned_receipts") and (
+                figures > 1 or MEASURES.role_of(label) != "quantity"
+            )
+            if down == 0 or (
+                isinstance(label, str)
+                and not is_taken
+                and (is_measure or 2 * figures > len(filled) > 1)
+                and role_of(label) in (None, "ignored", "start")[: 2 + is_measure]
+            ):
+                rows.append(down)
+            down += 1
+        columns = [objects([spot.value(down, n) for down in rows]) for n in range(width)]
+        if MEASURES.role_of(columns[0][rows.index(0)]) != "quantity":
+            columns[0][rows.index(0)] = "Demand"
+        header = [spot.value(top, n) for n in range(width)]
+        header[0] = header[0] if DEMAND.role_of(header[0]) == "period" else "Measure"
+        sheet, places = spot.sheet, [spot.sheet.rows[spot.down + down] for down in (top, *rows)]
+        across = np.array(sheet.columns[spot.across : spot.across + width])
+        return Table(sheet.source, header, columns, places[0], np.array(places[1:]), across, sheet.is_turned)
 
 
-def _price_table(spot: _Spot, demand: _Spot) -> Cells | None:
-    """The table whose first header is at this spot."""
-    heads = [spot.value(down, 0) for down in range(5)]
-    heads = heads[: next((n for n, head in enumerate(heads) if not isinstance(head, str) or is_band(head)), 5)]
-    roles = [role_of(head) if labels.option_for(head) is None else None for head in heads]
-    roles = roles[: (roles + [None]).index(None)]
-    is_second_header = role_of(spot.value(-1, 0)) == START and spot.value(-1, 1) is not None
-    if not {PRICE, DISCOUNT} & set(roles[1:]) or is_second_header:
-        return None
-    length = 0
-    while any(
-        _is_figure(spot.value(n, length + 1)) and spot.value(n, length + 1) is not None for n in range(len(roles))
-    ):
-        length += 1
-    start, periods = _extent(demand)
-    is_under_demand = spot.sheet.is_turned != demand.sheet.is_turned and spot.sheet.source is demand.sheet.source
-    if is_under_demand and len(heads) == 2 and spot.down + 1 == demand.across + start:  # it may have a price by period
-        if any(is_number(spot.value(n, tier + 1)) for n in range(2, periods + 1) for tier in range(length)):
-            return spot.cells(0, 0, periods + 1, length + 1)
-    return spot.cells(0, 0, len(roles), length + 1) if length else None
+def _own_row(spot: Spot, length: int) -> Row:
+    after = spot.start() + length
+    unit = (
+        spot.cell(0, 1) if spot.has_unit_first else spot.cell(0, after) if is_unit_text(spot.value(0, after)) else None
+    )
+    return Row(spot.cells(0, spot.start(), 1, length), spot.label, unit)
 
 
-def _periods_of(demand: _Spot) -> tuple[int, int, int] | None:
+def _periods_of(demand: Spot) -> tuple[int, int, int] | None:
     """The row offset, start and length of the period labels that run beside the demand."""
-    for down in range(-1, -6, -1):
-        start = next((n for n in range(1, demand.start() + 1) if demand.value(down, n) is not None), None)
+    for down in range(-1, -9, -1):
+        first = 1 + demand.has_unit_first
+        start = next((n for n in range(first, demand.start() + 1) if demand.value(down, n) is not None), None)
         if start and (labels.matches(labels.PERIOD, demand.value(down, 0)) or is_calendar(demand.value(down, start))):
             return down, start, demand.run(down, start, lambda value: labels.option_for(value) is None)
-        if start and demand.value(down, 0) is None and down == -1 and demand.value(down, start + 1) is not None:
-            return down, start, demand.run(down, start, lambda value: True)
+        if start and down == -1 and demand.value(down, start + 1) is not None:
+            heads = [demand.value(down, start + n) for n in range(demand.run(down, start, is_period))]
+            is_record = (
+                len(heads) > 2
+                and not DEMAND.knows(demand.value(down, 0))
+                and all(map(is_number, heads))
+                and MEASURES.knows(demand.value(1, 0))
+                and _rise_by_one(heads)
+            )
+            if demand.value(down, 0) is None or is_record:
+                return down, start, demand.run(down, start, lambda value: True)
     return None
 
 
-def _extent(demand: _Spot) -> tuple[int, int]:
-    """Where the demand starts, and its length: as far as its figures go, or its period labels."""
-    _, start, length = _periods_of(demand) or (0, demand.start(), 0)
-    length += demand.run(0, start + length, _is_figure)
-    while demand.value(0, start + length) is not None and is_number(demand.value(0, start + length + 1)):
-        length += 1 + demand.run(0, start + length + 1, _is_figure)  # a word amid numbers is a typo, to be named
-    return start, length
+def _rise_by_one(values: Sequence[Value]) -> bool:
+    return all(isinstance(a, int | float) and b == a + 1 for a, b in zip(values, values[1:], strict=False))
 
 
-def _row_of(spot: _Spot, demand: _Spot, goes_on: Callable[[Value], bool], *, may_start_late: bool = False) -> Cells:
-    """A label's values: under the periods if it stands in line with the demand, or else as far as they run."""
-    start, length = _extent(demand)
-    if spot.sheet is demand.sheet and spot.across == demand.across and spot.start() >= min(start, 3):
-        values = [spot.value(0, n) for n in range(start, start + length)]
-        filled = [n for n, value in enumerate(values) if value is not None and goes_on(value)]
-        runs_into_label = any(labels.option_for(value) or role_of(value) for value in values if not is_note(value))
-        if (len(filled) > 1 or (may_start_late and filled > [0])) and not runs_into_label:
-            return spot.cells(0, start, 1, length)
-    return spot.cells(0, spot.start(), 1, max(spot.run(0, spot.start(), goes_on), 1))
-
-
-def _option_row(search: _Search, demand: _Spot, option: Option) -> Row | None:
-    def is_label(value: Value) -> bool:
-        return search.options[value] is option
-
-    def row_of(spot: _Spot) -> Cells:
-        if not option.per_period:
-            return spot.cells(0, spot.start(), 1, 1)
-        return _row_of(spot, demand, _is_setting, may_start_late=option not in COSTS)
-
-    def is_word(value: Value) -> bool:
-        return is_words(value) and not labels.option_for(value) and not role_of(value)
-
-    views = list(search.labelled(is_label))
-    spots = (
-        search.with_values(is_label, _is_setting)
-        or [spot for pair in views for spot in pair if len(row_of(spot).columns) > 1]  # it starts in a later period
-        or [spot for spot, _ in views if is_word(spot.value(0, 1))]  # a word where a number belongs must be named
+def find_demand(search: Search) -> Line | None:
+    spots = search.with_values(
+        lambda value: (
+            labels.matches(labels.DEMAND, value)
+            or {"demand", "forecast"} & set(words(value))
+            and MEASURES.role_of(value) == "quantity"
+        ),
+        is_figure,
     )
-    spot = search.only(spots, option.label.lower(), "Keep one.")
-    return Row(row_of(spot), spot.label) if spot else None
+    spots = [spot for spot in spots if not labels.is_total(spot.label.value)] or spots
+    spots = [spot for spot in spots if labels.key(spot.label.value) == "demand"] or spots
+    if not spots:
+        spots = search.with_values(lambda value: labels.matches(labels.QUANTITY, value), is_figure)
+        spots = [spot for spot in spots if _periods_of(spot)]
+    if not spots:
+        return None
+    line = Line(spots[0])
+    if line.periods_down is not None:  # the other rows under the same periods are weighed with it
+        top = spots[0].down + line.periods_down
+        spots = [
+            s
+            for s in spots
+            if s is spots[0]
+            or not (
+                line.is_beside(s)
+                and (found := _periods_of(s))
+                and s.down + found[0] == top
+                and s.label.value != spots[0].label.value
+            )
+        ]
+    spot = search.only(spots, "demand", "Name the right cells Demand, or change a label.")
+    assert spot
+    below = spot.value(1, 0)
+    is_header = (
+        line.periods_down is None
+        and line.length > 2
+        and counts_up([spot.value(0, line.start + n) for n in range(line.length)])
+    )
+    if (
+        is_header
+        and isinstance(below, str)
+        and not own_role(below, None)
+        and not role_of(below)
+        and spot.run(1, line.start, is_figure) > 1
+    ):
+        if (
+            isinstance(spot.value(2, 0), str)
+            and not own_role(spot.value(2, 0), None)
+            and spot.run(2, line.start, is_figure) == line.length
+            and not role_of(spot.value(2, 0))
+            and not labels.is_total(spot.value(2, 0))
+        ):
+            raise CellError([spot.label.fault("this table has several items. Put it alone on a sheet named Demand.")])
+        return Line(Spot(spot.sheet, spot.down + 1, spot.across), -1)
+    return line
 
 
-def _check_one_item(demand: _Spot, start: int, length: int) -> None:
+def _check_one_item(line: Line) -> None:
     """Item codes that run beside the demand make it a catalogue's, whose cells are not one item's periods."""
     for step in (-1, 1):
         down = step
-        while (title := demand.value(down, 0)) is not None:
-            codes = {demand.value(down, start + n) for n in range(length)} - {None}
+        while (title := line.spot.value(down, 0)) is not None:
+            codes = {line.spot.value(down, line.start + n) for n in range(line.length)} - {None}
             if labels.matches(labels.ITEM, title) and not labels.key(title).endswith("stock") and len(codes) > 1:
                 message = "this table has several items. Put it alone on a sheet named Demand."
-                raise CellError([demand.sheet.cell(demand.down + down, demand.across).fault(message)])
+                raise CellError([line.spot.cell(down, 0).fault(message)])
             down += step
 
 
-def labelled_inputs(book: Book, skipped: list[str]) -> tuple[Inputs, dict[str, Area]]:
+def _skip_other_items(search: Search, line: Line, reading: Reading) -> None:
+    """A sheet that names an item of its own may be about another one."""
+    home = line.spot.sheet.source.name
+    named = {
+        spot.sheet.source.name: spot
+        for spot, _ in search.labelled(
+            lambda value: DEMAND.role_of(value) == "item" and {"item", "sku"} & set(words(value))
+        )
+        if spot.value(0, 1) is not None and not DEMAND.knows(spot.value(0, 1)) and not ITEMS.knows(spot.value(0, 1))
+    }
+    for name, spot in named.items():
+        if name != home and not (home in named and named[home].value(0, 1) == spot.value(0, 1)):
+            entry = reading.enter(SHEETS, name, spot.label.where, str(spot.value(0, 1)), IGNORE, ("items", IGNORE))
+            if home not in named and not entry.is_set:
+                message = (
+                    f'the sheet "{name}" is about {shown(spot.value(0, 1))},'
+                    f' which may or may not be the item on "{home}".'
+                )
+                reading.ask(spot.label, message, [entry.as_("items"), entry.as_(IGNORE)])
+            if entry.role == IGNORE:
+                search.without_sheet(name)
+
+
+def _chosen_column(spot: Spot, row: Row, reading: Reading) -> Row:
+    """Figures under headers such as Now and Last year are no periods."""
+    figures = [cell for cell in row.cells.line(0) if is_number(cell.value)]
+    down = -1
+    while own_role(spot.value(down, 0), None):
+        down -= 1
+    heads = [spot.value(down, spot.start() + n) for n in range(len(figures))]
+    if (
+        len(figures) < 2
+        or not all(isinstance(head, str) and not is_period(head) and not is_number(head) for head in heads)
+        or (row.is_in_line and labels.matches(labels.PERIOD, spot.value(down, 0)))
+    ):
+        return row
+    if not all({"last", "old", "previous", "prior"} & set(words(head)) for head in heads[1:]):
+        message = (
+            f"this has a value under {shown(heads[0])} and another under {shown(heads[1])}."
+            " Keep one, or put them under the periods."
+        )
+        reading.general.faults.append(spot.label.fault(message))
+    else:
+        reading.decide(spot.label, f"the value under {shown(heads[0])} was used, and not that under {shown(heads[1])}.")
+    return _own_row(spot, 1)
+
+
+def find_options(search: Search, line: Line | None, reading: Reading) -> dict[str, Row]:
+    def row_of(spot: Spot, role: str) -> Row:
+        option = ALL_OPTIONS.get(role)
+        if option is None or not option.per_period:
+            return _own_row(spot, 1)
+        row = (
+            line.row_of(spot, is_setting, may_start_late=option not in COSTS)
+            if line
+            else _own_row(spot, max(spot.run(0, spot.start(), is_setting), 1))
+        )
+        return _chosen_column(spot, row, reading)
+
+    def is_word(value: Value) -> bool:
+        return is_words(value) and not labels.option_for(value) and not role_of(value) and not is_unit_text(value)
+
+    rows, roles = {}, {value: own_role(value, None) for value in search.distinct}
+    for role in dict.fromkeys(role for role in ROLES if role in roles.values()):
+        views = list(search.labelled(lambda value, role=role: roles[value] == role))  # type: ignore[misc]
+        spots = (
+            search.with_values(lambda value, role=role: roles[value] == role, is_setting)  # type: ignore[misc]
+            or [spot for pair in views for spot in pair if len(row_of(spot, role).cells.columns) > 1]  # it starts later
+            or [spot for spot, _ in views if is_word(spot.value(0, 1))]  # a word where a number belongs must be named
+        )
+        spots = [
+            spot
+            for spot in spots
+            if reading.settings.role("items", str(spot.label.value)) != IGNORE
+            or not role_of_label(spot.label, spot.cell(0, 1), reading)
+        ]
+        if spot := search.only(
+            spots, ALL_OPTIONS[role].label.lower() if role in ALL_OPTIONS else role.replace("_", " "), "Keep one."
+        ):
+            row = row_of(spot, role)
+            rows[role_of_label(spot.label, row.cells.cell(0, 0), reading)] = row
+
+    def may_be_an_option(value: Value) -> bool:
+        if roles[value] or not is_words(value) or labels.is_demand(value) or "closing" in words(value):
+            return False
+        is_known = ITEMS.role_of(value) in ROLES[:-1] or {"onorder", "reserved", "overdue"} & set(words(value))
+        return bool(
+            is_known
+            or (role_of(value) != "price" or "cost" in words(value))
+            and not ITEMS.knows(value)
+            and labels.nearest_option(value, 0.8)
+        )
+
+    for spot in search.with_values(may_be_an_option, is_number) if len(search.distinct) < 2000 else ():
+        if spot.run(0, spot.start(), is_number) == 1:
+            role = role_of_label(spot.label, spot.cell(0, spot.start()), reading)
+            if role not in (IGNORE, UNKNOWN):
+                rows.setdefault(role, _own_row(spot, 1))
+    return rows
+
+
+def labelled_inputs(sheets: Sequence[Cells], name: str, reading: Reading) -> tuple[Inputs, dict[str, Area]] | None:
     """The ranges beside our labels, and their areas by label. Nothing is written to such a sheet."""
-    search = _Search(book, skipped)
-    demand = search.demand()
-    if demand is None:
-        raise CellError([Fault(book.name, NOTHING_FOUND)])
-    start, length = _extent(demand)
-    inputs = Inputs(PurePath(book.name).stem, demand.cells(0, start, 1, length), findings=search.findings)
-    check_scale(demand.label, search.findings)
-    _check_one_item(demand, start, length)
-    if periods := _periods_of(demand):
-        inputs.periods = demand.cells(periods[0], start, 1, length)
-    inputs.prices = search.prices(demand)
-
-    for option in OPTIONS.values():
-        if row := _option_row(search, demand, option):
-            inputs.rows[option.name] = row
-    own = search.with_values(lambda value: labels.matches(labels.CURRENT_ORDERS, value), _is_figure)
+    search = Search(sheets, reading.general)
+    line = find_demand(search)
+    if line is None:
+        return None
+    demand = line.spot
+    _check_one_item(line)
+    _skip_other_items(search, line, reading)
+    label = (
+        replace(demand.label, value=f"{demand.label.value} ({demand.value(0, 1)})")
+        if demand.has_unit_first
+        else demand.label
+    )
+    inputs = Inputs(name, demand.cells(0, line.start, 1, line.length), label=label, block=line.block())
+    if line.periods_down is not None:
+        inputs.periods = demand.cells(line.periods_down, line.start, 1, line.length)
+    if block := inputs.block:
+        for row in block.rows.tolist():
+            place = (int(block.places[0]), row) if block.is_turned else (row, int(block.places[0]))
+            search.taken.append(Area(block.source.name, *place))
+    inputs.prices = find_price_list(search, demand, (line.start, line.length))
+    if inputs.prices is None:
+        flat = search.with_values(lambda value: labels.matches(labels.FLAT_PRICE, value), is_figure)
+        if spot := search.only(flat, "the price", "Keep one."):
+            row = _chosen_column(spot, line.row_of(spot, is_figure), reading)
+            inputs.prices = flat_price(replace(spot), row.cells)
+            if row.unit:
+                inputs.prices = replace(inputs.prices, above=[f"{spot.label.value} ({row.unit.value})"])
+    inputs.rows = find_options(search, line, reading)
+    own = search.with_values(lambda value: labels.matches(labels.CURRENT_ORDERS, value), is_figure)
     if spot := search.only(own, "your own order row", "Keep one."):
-        inputs.current_orders = _row_of(spot, demand, _is_figure, may_start_late=True)
-    search.warn_of_near_misses()
+        inputs.current_orders = line.row_of(spot, is_figure, may_start_late=True).cells
 
-    ranges = {"Demand": inputs.demand, "Periods": inputs.periods, "Price breaks": inputs.prices}
-    ranges |= {OPTIONS[name].label: row.cells for name, row in inputs.rows.items()}
+    ranges: dict[str, Cells | None] = {
+        "Demand": inputs.demand,
+        "Periods": inputs.periods,
+        "Price breaks": inputs.prices,
+    }
+    ranges |= {
+        ALL_OPTIONS[role].label if role in ALL_OPTIONS else str(row.label and row.label.value): row.cells
+        for role, row in inputs.rows.items()
+    }
     ranges["Current orders"] = inputs.current_orders
     return inputs, {title: cells.area(cells.source.name) for title, cells in ranges.items() if cells}

@@ -6,11 +6,10 @@ from difflib import get_close_matches
 from pathlib import PurePath
 
 from dls import wording
+from dls.inputs.layouts.one_item.option_rows import Row
 from dls.inputs.layouts.one_item.ranges import Inputs
 from dls.inputs.sources.located import Cells, Findings, Source, Unreadable, sheet_cells
-from dls.inputs.values.options import Row
 from dls.model.errors import Fault
-from dls.model.options import OPTIONS
 from dls.workbook.cells import Area, Book, Name, parse_area
 
 NAMES = (
@@ -42,8 +41,15 @@ def _in_scope(book: Book, sheet: str | None) -> dict[str, Name]:
     def rank(name: Name) -> int:
         return 2 if name.sheet == sheet else 1 if name.sheet is None else 0
 
+    # An input may be local to the sheet that it stands on. We write to Orders, so another sheet's is not ours.
     lone = (
-        {name for name in names if name.sheet not in homes and sum(n.name == name.name for n in names) == 1}
+        {
+            name
+            for name in names
+            if name.sheet not in homes
+            and sum(n.name == name.name for n in names) == 1
+            and _plain(name.name) != "orders"
+        }
         if len(names) < 500
         else set()
     )
@@ -87,9 +93,9 @@ def _table_part(book: Book, table: Area, first: str | None, last: str | None) ->
     return replace(body, column=table.column + left, columns=right - left + 1)
 
 
-def named_inputs(book: Book, active_sheet: str | None) -> tuple[Inputs, dict[str, Area]]:
+def named_inputs(book: Book, active_sheet: str | None, findings: Findings) -> tuple[Inputs, dict[str, Area]]:
     """The ranges behind our names, and their areas by name."""
-    findings, names = Findings(), _in_scope(book, active_sheet)
+    names = _in_scope(book, active_sheet)
     ranges: dict[str, Cells] = {}
     areas: dict[str, Area] = {}
     for title in NAMES:
@@ -124,11 +130,10 @@ def named_inputs(book: Book, active_sheet: str | None) -> tuple[Inputs, dict[str
         wording.label(item_name) if isinstance(item_name, str | int | float) else PurePath(book.name).stem,
         ranges["Demand"],
         ranges.get("Periods"),
-        {OPTIONS[option].name: Row(ranges[title]) for option, title in costs.items() if title in ranges},
+        {option: Row(ranges[title]) for option, title in costs.items() if title in ranges},
         ranges.get("PriceBreaks"),
         ranges.get("Options"),
         ranges.get("CurrentOrders"),
         ranges.get("Orders"),
-        findings,
     )
     return inputs, areas

@@ -1,16 +1,22 @@
 """Reads one item from a workbook, and checks what lies around its ranges."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
-from dls.inputs.layouts.one_item.by_label import labelled_inputs
-from dls.inputs.layouts.one_item.by_name import has_names, named_inputs
-from dls.inputs.layouts.one_item.ranges import Defaults, read_inputs
+from dls.inputs.item_list import ItemList
+from dls.inputs.layouts.one_item.by_label import find_options, labelled_inputs
+from dls.inputs.layouts.one_item.by_name import named_inputs
+from dls.inputs.layouts.one_item.price_spots import find_price_list
+from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
+from dls.inputs.layouts.one_item.spots import Search
+from dls.inputs.reading import Reading
+from dls.inputs.records import Records
+from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cell, Cells, sheet_cells, shown
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band
 from dls.inputs.values.numbers import is_number
-from dls.item import Item
 from dls.model.errors import CellError, Fault
 from dls.workbook.cells import LAST_COLUMN, LAST_ROW, Area, Book
 
@@ -20,34 +26,64 @@ _WATCHED_BEYOND = 200
 _GAP_SEARCHED = 12
 
 
-def read_item(book: Book, defaults: Defaults, skipped: list[str], active_sheet: str | None = None) -> Item:
-    """By our names, or else by labels on the sheets that are not `skipped`."""
-    is_named = has_names(book)
-    inputs, areas = named_inputs(book, active_sheet) if is_named else labelled_inputs(book, skipped)
-    item = read_inputs(inputs, defaults)
-    if not is_named:
-        used = ", ".join(f"{title} {area}" for title, area in areas.items())
-        item.notes.append(f"The workbook has no name Demand, so these cells were found by their labels: {used}.")
-    item.warnings += _just_outside(book, areas, item.runs_down, 0 if is_named else _GAP_SEARCHED)
+def read_named(book: Book, whole: Callable[[str], Cells], items: ItemList, active_sheet: str | None) -> Records:
+    """`whole` gives a sheet's cells."""
+    inputs, areas = named_inputs(book, active_sheet, items.reading.general)
+    if not (inputs.prices and inputs.options):
+        _add_unnamed(inputs, areas, whole(areas["Demand"].sheet), items.reading)
+    return _finished(book, read_ranges(inputs, items), areas, 0)
 
-    areas.pop("Orders", None)
-    if orders := item.orders_area:
-        for title, area in areas.items():
-            if area.overlaps(orders):
-                message = (
-                    f"Orders overlaps {title}, which planning would overwrite. Move it in Formulas > Name Manager."
+
+def read_labelled(book: Book, sheets: Sequence[Cells], items: ItemList) -> Records | None:
+    """None if no cell is labelled as the demand."""
+    found = labelled_inputs(sheets, PurePath(book.name).stem, items.reading)
+    if found is None:
+        return None
+    records, areas = read_ranges(found[0], items), found[1]
+    used = ", ".join(f"{title} {area}" for title, area in areas.items())
+    records.notes.append(f"The workbook has no name Demand, so these cells were found by their labels: {used}.")
+    return _finished(book, records, areas, _GAP_SEARCHED)
+
+
+def _add_unnamed(inputs: Inputs, areas: dict[str, Area], sheet: Cells, reading: Reading) -> None:
+    """A price list or an option that stands beside the named cells, but has no name itself."""
+    search = Search([sheet], reading.general)
+    if inputs.prices is None and (prices := find_price_list(search, None, (0, 0))):
+        inputs.prices, areas["PriceBreaks"] = prices, prices.area(sheet.source.name)
+        reading.decide(
+            prices.cell(0, 0), f"there is no name PriceBreaks, so the price list in {areas['PriceBreaks']} was used."
+        )
+    search.distinct = {
+        text for text in search.distinct if (option := labels.option_for(text)) and option.name not in inputs.rows
+    }
+    for role, row in find_options(search, None, reading).items() if inputs.options is None else ():
+        area = row.cells.area(sheet.source.name)
+        if row.label and role not in inputs.rows and not any(area.overlaps(other) for other in areas.values()):
+            entry = reading.entries["items", str(row.label.value).casefold()]
+            if entry.is_set:
+                inputs.rows[role], areas[str(row.label.value)] = row, area
+            else:
+                entry.role = IGNORE
+                reading.ask(
+                    row.label,
+                    f"{shown(row.label.value)} is in none of the named ranges.",
+                    [entry.as_(role), entry.as_(IGNORE)],
                 )
-                raise CellError([Fault(str(orders), message, orders)])
-        if book.has_formula(orders):
-            item.warnings.append(
-                f"{orders}: Orders holds formulas, so it was left as it is. Clear it to get the orders."
-            )
-            item.orders_area = None
-    for area in areas.values():
+
+
+def _finished(book: Book, records: Records, areas: dict[str, Area], gap: int) -> Records:
+    sheet = records.sheet
+    assert sheet
+    records.items.reading.general.warnings += _just_outside(book, areas, sheet.runs_down, gap)
+    areas.pop("Orders", None)
+    for title, area in areas.items():
+        if (orders := sheet.orders_area) and area.overlaps(orders):
+            message = f"Orders overlaps {title}, which planning would overwrite. Move it in Formulas > Name Manager."
+            raise CellError([Fault(str(orders), message, orders)])
         values = book.read(area)
         rows, columns = len(values) + _WATCHED_BEYOND, len(values[0] if values else ()) + _WATCHED_BEYOND
-        item.inputs.append((replace(area, rows=min(area.rows, rows), columns=min(area.columns, columns)), values))
-    return item
+        sheet.inputs.append((replace(area, rows=min(area.rows, rows), columns=min(area.columns, columns)), values))
+    return records
 
 
 def _just_outside(book: Book, areas: dict[str, Area], runs_down: bool, gap: int) -> Iterator[str]:

@@ -83,8 +83,8 @@ def test_the_templates_cells(plan, inputs, cost):
         ({"max_order": "-"}, "none for no limit"),
         ({"holding_rate": "2"}, "could be 2% or 200%"),
         ({"yearly_holding_rate": 0.2}, "needs Periods a year"),
-        ({"safety_stock": [0, 9], "max_stock": 5}, "Plan!C37: Safety stock is 9 in period 2, above the Maximum stock"),
-        ({"max_order": 60}, "Plan!B38: No plan can serve period 3 under Maximum order: 30 would be missing."),
+        ({"safety_stock": [0, 9], "max_stock": 5}, "Plan!C39: Safety stock is 9 in period 2, above the Maximum stock"),
+        ({"max_order": 60}, "Plan!B40: No plan can serve period 3 under Maximum order: 30 would be missing."),
         ({"periods": ["2027-02", "2027-01"]}, "Sort the periods"),
     ],
 )
@@ -159,12 +159,8 @@ def test_broken_names(plan_own, names, words):
     [
         ({"Demand": "S!$B$1:$D$1"}, "S!E1: 130 is just outside Demand"),
         ({"PriceBreaks": "S!$A$5:$B$6"}, "S!A7: 200 is just outside PriceBreaks"),
-        (
-            {"Options": "S!$A$8:$B$8"},
-            '"Saftey stock" is no known option and was ignored. The nearest is "Safety stock"',
-        ),
         ({"CurrentOrder": "S!$B$1:$E$1"}, "Did you mean CurrentOrders?"),
-        ({"Orders": "S!$B$9:$E$9"}, "Orders holds formulas"),
+        ({"Orders": "S!$B$9:$E$9"}, "S!B9"),
     ],
 )
 def test_warnings(plan_own, names, words):
@@ -207,7 +203,8 @@ def test_the_template_without_its_names(cli, tmp_path):
         ([*ROWS, [], ["Demand", 1, 2]], "labelled both here and in S!A1"),
         ([["Demand", 50, "abc", 120], *ROWS[1:]], 'S!C1: demand is "abc"'),
         ([*ROWS, [], ["Lead time", "two"]], 'S!B9: lead time is "two"'),
-        ([["Month", "Jan", "Feb"], ["Demand", 5, 5], *ROWS[1:], [], ["Lead time (days)", 14]], "a period is a month"),
+        ([["Demand", 5, 5], *ROWS[1:], [], ["Lead time (days)", 14]], "the periods have no dates"),
+        ([*ROWS, [], ["Saftey stock", 5]], 'The nearest is "Safety stock". Give --column items.safety_stock='),
     ],
 )
 def test_labels_that_do_not_serve(plan_own, rows, words):
@@ -246,9 +243,9 @@ def test_files_that_are_no_workbook(cli, tmp_path, monkeypatch):
     }
     sheet, path = "xl/worksheets/sheet1.xml", tmp_path / "in.xlsx"
     for data, words in [
-        (old + bytes(600), "old .xls format"),
+        (old + bytes(600), "damaged"),
         (old + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
-        (zipped(path, {"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}), "OpenDocument"),
+        (zipped(path, {"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}), "damaged"),
         (b"", "damaged"),
         (good[:-200], "damaged"),
         (zipped(path, parts | {sheet: parts[sheet][:5000]}), "damaged"),
@@ -275,24 +272,23 @@ def labelled(cli, tmp_path, rows):
         ([["Demand", 50, 40, None, None, None, 120]], "S!G1: 120 is just outside Demand"),
         ([["Demand", 50], [], ["Qty", "Price"], [0, 10], [100, 9], [], [200, 8]], "S!A7: 200 is just outside Price"),
         ([["Month", "Demand"], ["2027-01", 5], ["2027-02", 4], ["2027-06", 1]], "the periods skip 2027-03"),
-        ([["Month", "Demand"], ["2027-01", 5], ["2027-01", 4], ["2027-02", 1]], "S!A3: this period comes twice"),
     ],
 )
 def test_holes_and_repeats_get_a_warning(cli, tmp_path, rows, words):
     assert any(words in warning for warning in labelled(cli, tmp_path, rows).item["warnings"])
 
 
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [["Item", "Demand"], ["A", 50], ["B", 40]],
-        [["Month", "Demand", "SKU"], ["2027-01", 50, "A"], ["2027-02", 40, "B"]],
-    ],
-)
-def test_several_items_are_not_one_items_periods(cli, tmp_path, rows):
-    run = labelled(cli, tmp_path, rows)
-    assert run.status == 2
-    assert "several items" in run.err
+@pytest.mark.parametrize("more", [[], [[], ["Lead time", 0]]])
+def test_a_month_that_comes_twice_adds_up_as_in_a_csv_file(cli, tmp_path, more):
+    rows = [["Month", "Demand"], ["2027-02", 30], ["2027-01", 5], ["2027-01", 4], *more]
+    assert labelled(cli, tmp_path, rows).item["orders"] == [9, 30]
+
+
+def test_several_items_are_not_one_items_periods(cli, tmp_path):
+    run = labelled(cli, tmp_path, [["Item", "Demand"], ["A", 50], ["B", 40]])
+    assert (run.status, "several items" in run.err) == (2, True)
+    run = labelled(cli, tmp_path, [["Month", "Demand", "SKU"], ["2027-01", 50, "A"], ["2027-02", 40, "B"]])
+    assert [item["orders"] for item in run.json["items"]] == [[50, 0], [0, 40]]
 
 
 def test_a_stock_row_or_one_code_beside_the_demand_is_no_catalogue(cli, tmp_path):

@@ -1,0 +1,182 @@
+"""Completes each offer's terms from its item and its supplier, and puts the offers in order."""
+
+import math
+
+import numpy as np
+
+from dls import wording
+from dls.inputs.assemble.offers import Offers
+from dls.inputs.assemble.options import Options
+from dls.inputs.assemble.suppliers import Suppliers
+from dls.inputs.settings import IGNORE, Setting
+from dls.inputs.sources.table import Mask, objects
+from dls.model.options import OPTIONS
+from dls.model.problem import Floats
+from dls.model.supply import TERMS, Supply
+from dls.model.values import Values
+
+
+def name_suppliers(offers: Offers, options: Options) -> None:
+    """An offer without a supplier has the one that Items gives."""
+    records = options.records
+    for figures in (each for each in (*records.demand.figures, *records.figures) if each.role == "supplier"):
+        rows = np.flatnonzero(figures.items >= 0)[::-1]
+        row_of = np.full(options.count, -1)
+        row_of[figures.items[rows]] = rows
+        taken = np.flatnonzero(~offers.suppliers.astype(bool) & (row_of[offers.items] >= 0))
+        values = [figures.cell(row).value for row in row_of[offers.items[taken]].tolist()]
+        offers.suppliers[taken] = objects([None if value is None else wording.label(value) for value in values])
+        own, is_taken = offers.supplier_cell, set(taken.tolist())
+        offers.supplier_cell = lambda n, f=figures, own=own, at=row_of, taken=is_taken: (
+            f.cell(int(at[offers.items[n]])) if n in taken else own(n)
+        )  # type: ignore[misc]
+
+
+def item_multiples(options: Options) -> None:
+    """A pack size is the order multiple of an item that has no other, unless the item is counted in those packs."""
+    packs, own, units = options["pack_size"].constant.copy(), options["order_multiple"], options.reader.units
+    for item in (item for item, base in units.base.items() if base.is_unsized and packs[item] > 1):
+        packs[item] = np.nan
+        tables = [found.get(item, ()) for found in units.of_table.values()]
+        if len({unit for found in tables for unit in found}) < 2 and not (own.constant[item] > 0):
+            figures = options.figures["pack_size"][0]
+            if not figures.is_set and (cell := options.cell("pack_size", item)):
+                choices = [Setting(figures.table, figures.name, role) for role in ("pack_size", "order_multiple")]
+                options.reading.ask_of(
+                    item,
+                    cell,
+                    f"this could be what one {units.base[item].name} holds, or how many of them to order at a time.",
+                    choices,
+                )
+    own.constant = np.where(own.constant > 0, own.constant, np.where(np.isnan(packs), own.constant, packs))
+    if "pack_size" in options.for_all:
+        options.for_all.setdefault("order_multiple", options.for_all["pack_size"])
+
+
+def offer_terms(offers: Offers, suppliers: Suppliers, options: Options) -> tuple[dict[str, Values], Floats]:
+    """By offer: its own term, or else its item's, its supplier's, and the one for all. And the lead time in days."""
+    terms, count = {}, len(offers.items)
+    blank = np.full(count, np.nan)
+
+    def of_supplier(name: str) -> Floats:
+        return np.append(suppliers.terms[name], np.nan)[suppliers.of_offer] if name in suppliers.terms else blank
+
+    lead_days = blank
+    for name in TERMS:
+        has_own, of_item = options.has(name)[offers.items], options.fill(OPTIONS[name])
+        own = offers.terms.get(name, blank)
+        stated = np.where(np.isnan(own) & ~has_own, of_supplier(name), own)
+        values = terms[name] = Values(np.where(np.isnan(stated), of_item.constant[offers.items], stated))
+        for offer in (
+            np.flatnonzero(np.isin(offers.items, list(of_item.by_period))).tolist() if of_item.by_period else ()
+        ):
+            row = of_item.by_period[int(offers.items[offer])]
+            if np.isnan(stated[offer]):
+                values.by_period[offer] = row
+            elif name == "max_order":  # a closed period is closed for every offer
+                values.by_period[offer] = np.minimum(row, stated[offer])
+        if name == "lead_time":
+            lead_days = np.where(
+                np.isnan(stated),
+                options.lead_days[offers.items],
+                np.where(np.isnan(own), of_supplier("lead_days"), offers.terms.get("lead_days", blank)),
+            )
+    for offer, is_closed in offers.closed.items():
+        terms["max_order"].by_period[offer] = np.where(is_closed, 0.0, terms["max_order"][offer])
+    is_missing = np.zeros(options.count, bool)
+    is_missing[offers.items[np.isnan(terms["order_cost"].constant)]] = True
+    options.refuse_missing(OPTIONS["order_cost"], is_missing)
+    return terms, lead_days
+
+
+def check_prices_cover(offers: Offers, options: Options) -> None:
+    """Some offer of each item must have a valid price in each period."""
+    has_tiers = np.bincount(offers.tier_offers, minlength=len(offers.items)) > 0
+    for item in {int(offers.items[offer]) for offer in (*offers.closed, *np.flatnonzero(~has_tiers))}:
+        own = np.flatnonzero(offers.items == item).tolist()
+        closed = [offers.closed.get(offer, np.full(options.horizon, not has_tiers[offer])) for offer in own]
+        if (gaps := np.logical_and.reduce(closed)).any() and not (faults := options.reading.of_item[item].faults):
+            when = wording.period(int(np.argmax(gaps)), options.reader.periods.labels)
+            faults.append(
+                offers.cell(own[0]).fault(f"no price of the item is valid in {when}. Add one, or change the dates.")
+            )
+
+
+def minimums_in_money(offers: Offers, terms: dict[str, Values], options: Options, demand: Floats) -> None:
+    """The least order whose goods reach the value."""
+    own = offers.terms.get("min_line_value", np.full(len(offers.items), np.nan))
+    values = np.where(np.isnan(own), options["min_line_value"].constant[offers.items], own)
+    values = np.where(np.isnan(values), options.for_all.get("min_line_value", np.nan), values)
+    asked = np.flatnonzero(values > 0)
+    names = offers.suppliers[asked].tolist()
+    if all(names) and len(set(zip(names, values[asked].tolist(), strict=True))) == len(set(names)) < len(
+        set(offers.items[asked].tolist())
+    ):
+        for entry in (e for e in options.reading.entries.values() if e.role == "min_line_value" and not e.is_set):
+            message = (
+                f'"{entry.name}" is the same for all of a supplier\'s items.'
+                " If it is for a whole purchase order, put it in a Suppliers table."
+            )
+            options.reading.ask(
+                offers.cell(int(asked[0])), message, [entry.as_("min_line_value"), entry.as_(IGNORE)], can_try=False
+            )
+    for offer in asked.tolist():
+        item, is_own = int(offers.items[offer]), offers.tier_offers == offer
+        tiers = sorted(zip(offers.breaks[is_own].tolist(), offers.prices[is_own].tolist(), strict=True))
+        step = 1.0 if not (demand[item] % 1).any() else 0.001
+        ends = [start for start, _ in tiers[1:]] + [math.inf]
+        sizes = [
+            (max(start, math.ceil(values[offer] / price / step - 1e-9) * step) if price else math.inf)
+            for start, price in tiers
+        ]
+        least = next((size for size, end in zip(sizes, ends, strict=True) if size < end), math.inf)
+        has_hole = any(start > least and size > start for (start, _), size in zip(tiers, sizes, strict=True))
+        if (
+            least == math.inf
+            or has_hole
+            or offer in offers.by_period
+            or (terms["discount"].constant[offer] and len(tiers) > 1)
+        ):
+            options.refuse(
+                [item],
+                "min_line_value",
+                "with these prices, a minimum in money is no one quantity. Give it as a quantity.",
+            )
+        else:
+            terms["min_order"].constant[offer] = max(terms["min_order"].constant[offer], round(least, 6))
+            if offer == asked[0]:
+                options.reading.decide(
+                    options.cell("min_line_value", item) or offers.cell(offer),
+                    f"a minimum of {wording.money(values[offer])} in money was"
+                    f" taken as {wording.quantity(least)} units.",
+                )
+
+
+def supply_of(
+    offers: Offers, suppliers: Suppliers, terms: dict[str, Values], lead_days: Floats, is_good: Mask
+) -> Supply:
+    """The offers of the items that are good, item by item."""
+    counts = np.bincount(offers.tier_offers, minlength=len(offers.items))
+    kept = np.flatnonzero(is_good[offers.items] & (counts > 0))
+    kept = kept[np.argsort(offers.items[kept], kind="stable")]
+    new = np.full(len(offers.items), -1)
+    new[kept] = np.arange(len(kept))
+    tiers = np.flatnonzero(new[offers.tier_offers] >= 0)
+    owners, breaks = new[offers.tier_offers[tiers]], offers.breaks[tiers]
+    if not ((np.diff(owners) > 0) | ((np.diff(owners) == 0) & (np.diff(breaks) > 0))).all():
+        tiers = tiers[np.lexsort((breaks, owners))]
+
+    def renumbered(rows: dict[int, Floats]) -> dict[int, Floats]:
+        return {int(new[offer]): row for offer, row in rows.items() if new[offer] >= 0}
+
+    return Supply(
+        np.append(0, np.cumsum(np.bincount(offers.items[kept], minlength=len(is_good)))).astype(np.int64),
+        np.append(0, np.cumsum(counts[kept])).astype(np.int64),
+        offers.breaks[tiers],
+        offers.prices[tiers],
+        suppliers.of_offer[kept].astype(np.int64),
+        {name: Values(values.constant[kept], renumbered(values.by_period)) for name, values in terms.items()},
+        lead_days[kept],
+        renumbered(offers.by_period),
+        suppliers.found,
+    )

@@ -1,0 +1,132 @@
+"""The one unit in which each item is planned, and the way to it from any other."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from dls.inputs.records import Figures, PriceTable, Records
+from dls.inputs.settings import IGNORE, Setting
+from dls.inputs.sources.located import Cell, Unreadable
+from dls.inputs.sources.table import Column, Indices, distinct
+from dls.inputs.values.units import COUNT, PIECE, Unit, stated, unit_of
+from dls.model.problem import Floats
+
+
+def units_by_item(values: Column, items: Indices) -> dict[int, list[Unit]]:
+    indices, names = distinct(values)
+    units = [unit_of(name) for name in names]
+    found: dict[int, list[Unit]] = defaultdict(list)
+    is_used = (items >= 0) & (indices >= 0)
+    for item, index in dict.fromkeys(zip(items[is_used].tolist(), indices[is_used].tolist(), strict=True)):
+        if (unit := units[index]) and unit not in found[item]:
+            found[item].append(unit)
+    return found
+
+
+def label_unit(cells: list[Cell]) -> tuple[Unit, Cell] | None:
+    """The unit that a header states, or a title such as "Demand in thousands"."""
+    for cell in reversed(cells):
+        text = str(cell.value)
+        if (unit := stated(cell.value).unit) and (cell is cells[-1] or "(" in text or " in " in text):
+            return unit, cell
+    return None
+
+
+class Units:
+    """An item is planned in the unit of its demand. Dozens become pieces, unless its other tables use them too."""
+
+    def __init__(self, records: Records) -> None:
+        self.reading, demand, count = records.items.reading, records.demand, len(records.items)
+        # By item: how much one pack holds, or NaN, and the unit in which it is bought.
+        self.pack: Floats = np.full(count, np.nan)
+        self.bought_in = {item: units[0] for item, units in self._of_role(records, "purchase_unit").items()}
+        # By table and item, the units in which that table states the item's quantities.
+        self.of_table: dict[str, dict[int, list[Unit]]] = {
+            "items": self._of_role(records, "unit"),
+            "demand": defaultdict(list),
+        }
+        if demand.units is not None:
+            self.of_table["demand"] = units_by_item(demand.units, demand.items)
+        self.of_demand = label_unit(list(demand.labels))
+        if self.of_demand:
+            for item in range(count):
+                self.of_table["demand"][item] = self.of_table["demand"][item] or [self.of_demand[0]]
+
+        self.base = {item: units[0] for item, units in self.of_table["items"].items()}
+        priced = (
+            [self._of_prices(each) for each in records.prices if isinstance(each, PriceTable)]
+            if self.of_table["demand"]
+            else []
+        )
+        for item, units in self.of_table["demand"].items():
+            hints = [unit for found in (self.of_table["items"], *priced) for unit in found.get(item, ())[:1]]
+            if len(units) == 1 and (units[0].kind != COUNT or units[0] in hints):
+                self.base[item] = units[0]
+            elif any(unit.kind == COUNT for unit in units):
+                self.base[item] = PIECE
+            elif hints or len({unit.kind for unit in units}) > 1:
+                self.base[item] = (hints or units)[0]
+            else:
+                self.base[item] = units[0]
+                message = (
+                    f"the demand is in {units[0].name} and in {units[1].name}."
+                    " Say in a Unit column of Items which one the costs are for."
+                )
+                self.reading.of_item[item].faults.append(demand.cell_of(item).fault(message))
+
+    @staticmethod
+    def _of_role(records: Records, role: str) -> dict[int, list[Unit]]:
+        found: dict[int, list[Unit]] = {}
+        for each in records.figures:
+            found |= units_by_item(each.values, each.items) if each.role == role else {}
+        return found
+
+    @staticmethod
+    def _of_prices(prices: PriceTable) -> dict[int, list[Unit]]:
+        column, per = prices.roles.one("unit"), stated(prices.table.label(prices.tiers[0].prices[0]).value).per
+        if column is not None:
+            return units_by_item(prices.table.columns[column], prices.items)
+        return {item: [per] for item in prices.items.tolist()} if per and per != PIECE else {}
+
+    def factor(self, item: int, unit: Unit, pack: float = math.nan) -> float:
+        """How many of the item's own unit make one of this. `pack` stands in for the item's pack size."""
+        base, pack = self.base.get(item), self.pack[item] if math.isnan(pack) else pack
+        is_pack = unit.is_unsized or (unit == self.bought_in.get(item) and unit != base)
+        if base and unit.kind == base.kind:
+            return unit.size / base.size
+        if is_pack and pack > 0 and not (base and base.is_unsized):
+            return float(pack)
+        if unit.kind == COUNT and (base is None or (base.is_unsized and pack > 0)):
+            return unit.size / (pack if base else 1.0)
+        if base is None and not unit.is_pack and not is_pack:
+            self.base[item] = Unit(unit.kind, unit.size, unit.name)
+            return 1.0
+        said = f"the demand is in {base.name}" if base else "the demand states no unit"
+        raise Unreadable(f"this is in {unit.name}, but {said}. Add a column Pack size that says how much one holds.")
+
+    def factors(self, figures: Figures, rows: Indices, unit: Unit | None) -> Floats:
+        """For these rows, from `unit` or else from the unit of their table. NaN where there is no way."""
+        items = np.maximum(figures.items[rows], 0)
+        of_table = self.of_table.get(figures.table, {})
+        factors = np.ones(len(self.pack))
+        for item, first in zip(*np.unique(items, return_index=True), strict=True) if unit or of_table else ():
+            own = [unit] if unit else of_table.get(item, [])
+            try:
+                if len(own) > 1:
+                    raise Unreadable(
+                        f"this could be in {own[0].name} or in {own[1].name}. State its unit in the header."
+                    )
+                factors[item] = self.factor(item, own[0]) if own else 1.0
+            except Unreadable as why:
+                choices = [Setting(figures.table, figures.name, IGNORE)] if figures.name else []
+                self.reading.ask_of(int(item), figures.cell(int(rows[first])), str(why), choices)
+                factors[item] = np.nan
+        return factors[items]
+
+
+def tidied(numbers: Floats) -> Floats:
+    """Without the float noise of a conversion: 3 x 0.1 is 0.3."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = 10.0 ** np.clip(13 - np.floor(np.log10(np.abs(numbers))), 0, 22)
+        return np.where(np.isfinite(numbers), np.rint(numbers * scale) / scale, numbers)

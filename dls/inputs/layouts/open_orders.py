@@ -1,0 +1,85 @@
+"""The Open orders table: what is already ordered, by item and due date."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dls import wording
+from dls.inputs.item_list import NO_ITEM, ItemList
+from dls.inputs.layouts.horizon import Horizon, in_either_order
+from dls.inputs.layouts.keyed import favour_codes
+from dls.inputs.layouts.profile import Holds
+from dls.inputs.layouts.quantities import quantities, with_units_apart
+from dls.inputs.layouts.roles import column_candidates, settle
+from dls.inputs.layouts.rows import counted_rows, summary_rows
+from dls.inputs.layouts.vocabulary import OPEN_ORDERS
+from dls.inputs.records import Figures
+from dls.inputs.sources.table import Indices, Table, distinct
+from dls.inputs.values.states import State
+from dls.inputs.values.words import words
+
+
+def read_open_orders(table: Table, items: ItemList, horizon: Horizon, mark: str | None) -> Figures:
+    reading = items.reading
+    if table.header is None:
+        raise table.refusal(0, "the table needs a header, such as Item, Due date and Open quantity.")
+    found = column_candidates(table, OPEN_ORDERS)
+    favour_codes(table, found, "item", items.codes)
+    for each in found.values():  # a bare ID is the order's
+        each.role = "ignore" if each.role == "item" and each.score < 31.5 else each.role
+    roles = settle(OPEN_ORDERS, found, reading)
+    item, period, amount = (roles.one(role) for role in ("item", "period", "quantity"))
+    if reading.doubts and (period is None or amount is None):
+        raise reading.error(reading.doubts)
+    if item is None and len(items) > 1:
+        raise roles.missing("item", "item code", Holds.TEXT | Holds.NUMBERS, table.title(0))
+    if period is None:
+        raise roles.missing("period", "due date", Holds.ANY, table.title(0))
+    if amount is None:
+        raise roles.missing("quantity", "open quantity", Holds.NUMBERS, table.title(0))
+
+    rows = np.zeros(table.height, np.intp)
+    is_footer = summary_rows(table, roles, period if item is None else item) | (
+        table.is_blank(amount) & table.is_blank(period)
+    )
+    if item is not None:
+        rows, nameless = items.match(table, item)
+        items.refuse_nameless(table, item, nameless & ~is_footer)
+    kept, _ = counted_rows(table, roles, [State.VOID, State.DONE], rows >= 0)
+    rows = np.where(kept & ~is_footer, rows, NO_ITEM)
+
+    table, units = with_units_apart(table, amount, roles.one("unit"))
+    sizes = quantities(table, [amount], rows, reading, mark, "the open quantity")[:, 0]
+    if not {"open", "balance", "to", "onorder"} & set(words(roles.entries[amount].name)):
+        for n in (*roles.all("delivered"), *roles.all("returned")):
+            sizes = np.maximum(sizes - quantities(table, [n], rows, reading, mark, "the quantity")[:, 0], 0.0)
+            reading.decide(table.title(n), f'"{roles.entries[n].name}" was taken off each open order.')
+    rows = np.where(sizes > 0, rows, NO_ITEM)
+    periods = _arrivals(table, period, rows, items, horizon)
+    figures = Figures.of_column("receipts", table, amount, np.where(periods >= 0, rows, NO_ITEM))
+    return replace(
+        figures, values=sizes, periods=periods, units=units, table="open_orders", name=roles.entries[amount].name
+    )
+
+
+def _arrivals(table: Table, column: int, rows: Indices, items: ItemList, horizon: Horizon) -> Indices:
+    """Each order's period, or -1 if it is not due within the horizon."""
+    reading, used = items.reading, np.flatnonzero(rows >= 0)
+    indices, _ = distinct(table.columns[column][used])
+    present, first = np.unique(indices, return_index=True)
+    places = in_either_order([table.cell(int(used[at]), column) for at in first], horizon.place, reading)
+    periods = np.full(table.height, -1)
+    periods[used] = np.array([-2 if place is None else place for place in places], np.intp)[
+        np.searchsorted(present, indices)
+    ]
+    for row in used[periods[used] == -2].tolist():
+        reading.of_item[int(rows[row])].refuse(table.cell(row, column), "the due date", horizon.cure)
+    overdue, late = used[periods[used] == -1], used[periods[used] == len(horizon)]
+    for found, what in (
+        (overdue, "overdue, taken to arrive in period 1"),
+        (late, "due after the last period, left out"),
+    ):
+        if len(found):
+            reading.decide(table.cell(int(found[0]), column), f"{wording.count(len(found), 'open order')} {what}.")
+    periods[overdue], periods[late] = 0, -1
+    return np.maximum(periods, -1)

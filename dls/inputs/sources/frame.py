@@ -1,0 +1,82 @@
+"""A DataFrame as a table. This is the only part of reading that needs pandas."""
+
+from collections.abc import Sequence
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dls import wording
+from dls.inputs.sources.located import Source, tidy
+from dls.inputs.sources.table import Column, Table, objects
+from dls.inputs.values.words import words
+from dls.model.errors import CellError, Fault, InputError
+from dls.workbook.cells import Area, Value
+
+# A header with one of these says what its rows are, so an index without a name does not.
+_ROW_LABELS = frozenset({"item", "sku", "code", "id", "period", "month", "week", "quarter", "date", "supplier"})
+
+
+def _cell_value(value: Any) -> Value:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT or value != value:
+        return None
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, bool | int | float | date | time | timedelta):
+        return value
+    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
+        return value.start_time.date()
+    return tidy(" ".join(map(str, value)) if isinstance(value, tuple) else str(value))
+
+
+def _column(values: Any) -> Column:
+    kind = values.dtype.kind
+    if kind == "f" and values.dtype.itemsize < 8:  # its shortest spelling is the number that was meant
+        return np.asarray(values.to_numpy(np.float32, na_value=np.nan).astype(str), dtype=float)
+    if kind in "fiu":
+        floats = np.asarray(values.to_numpy(float, na_value=np.nan))
+        if kind == "f" or not np.abs(floats).max() >= 2**53:
+            return floats
+    if kind == "O" and pd.api.types.infer_dtype(values) not in ("string", "categorical", "period"):
+        return objects([_cell_value(value) for value in values.tolist()])
+    indices, found = pd.factorize(values)
+    found = found.tolist()
+    is_tidy = set(map(type, found)) == {str} and "".join(found).replace("-", "").isalnum() and "" not in found
+    return objects([*(found if is_tidy else map(_cell_value, found)), None])[indices]
+
+
+class _FrameSource(Source):
+    def __init__(self, name: str, index: pd.Index, titles: Sequence[Value]) -> None:
+        super().__init__(name)
+        self.index, self.titles = index, titles
+
+    def place(self, row: int, column: int) -> tuple[str, Area | None]:
+        title = self.titles[column]
+        where = "index" if title is None else f'column "{wording.label(title)}"'
+        return f"{self.name}, {where}" if row < 0 else f"{self.name}, row {self.index[row]}, {where}", None
+
+
+def frame_table(frame: Any, name: str) -> Table:
+    """The index is a column too, unless it merely numbers the rows of a table that has its own labels."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} is a {type(frame).__name__}. Give a pandas DataFrame.", argument=name)
+    if frame.empty:
+        raise CellError([Fault(name, "the table is empty.")])
+    titles = [_cell_value(title) for title in frame.columns]
+    series: list[Any] = [values for _, values in frame.items()]
+    index = frame.index
+    has_labels = any(found and _ROW_LABELS.issuperset(found) for found in map(words, titles))
+    is_counter = index.name is None and index.dtype.kind in "iu"
+    is_repeated = index.name in frame.columns or (
+        index.names == [None] and has_labels and not is_counter and index.dtype.kind != "M"
+    )
+    has_text = any(values.dtype.kind not in "iuf" for values in series[: 1 if name == "demand" else None])
+    if not is_repeated and not (is_counter and (has_labels or has_text or name == "prices")):
+        titles = [*map(_cell_value, index.names), *titles]
+        series = [*(index.get_level_values(level) for level in range(index.nlevels)), *series]
+    columns = [_column(values) for values in series]
+    return Table(_FrameSource(name, index, titles), titles, columns, -1, np.arange(len(frame)), np.arange(len(titles)))

@@ -1,0 +1,86 @@
+"""Reads, assembles and solves. Where the reading is in doubt, it tries each way, and asks only if the plans differ."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dls.inputs.assemble.catalogue import assemble
+from dls.inputs.assemble.options import Defaults
+from dls.inputs.reading import Asker, Doubt, DoubtError, Reading
+from dls.inputs.records import Records
+from dls.inputs.settings import Settings
+from dls.model.catalogue import Catalogue
+from dls.model.errors import CellError, DLSError
+from dls.model.remarks import Remarks
+from dls.result import Result, plan_catalogue
+from dls.workbook.cells import Area
+
+Finder = Callable[[Reading], Records]
+# Past this many other readings, asking is quicker than trying.
+_TRIALS = 24
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for, besides the cells."""
+
+    defaults: Defaults = field(default_factory=dict)
+    # In a catalogue: the item that gets a Policy sheet, by its code or by a selected cell in its row.
+    item: str | None = None
+    selection: Area | None = None
+    progress: Callable[[int, int], None] | None = None
+    settings: Settings = field(default_factory=Settings)
+    asker: Asker = Asker.BUTTON
+
+
+def read(find: Finder, request: Request, settings: Settings | None = None) -> tuple[Records, Catalogue, Remarks]:
+    """Raises `CellError` for the faults of no single item. Doubts stay in the records' reading."""
+    reading = Reading(settings or request.settings, request.asker)
+    try:
+        records = find(reading)
+        catalogue, remarks = assemble(records, request.defaults)
+        if reading.general.faults:
+            raise CellError(reading.general.faults + (remarks.errors.get(0, []) if records.is_single else []))
+    except DoubtError:
+        raise
+    except CellError as error:
+        faults = list(dict.fromkeys([*reading.general.faults, *error.faults]))
+        raise (reading.error(reading.doubts, faults) if reading.doubts else CellError(faults)) from None
+    return records, catalogue, remarks
+
+
+def settle(find: Finder, request: Request) -> tuple[Records, Result]:
+    """Raises `DoubtError` for the doubts that change the plan."""
+    records, catalogue, remarks = read(find, request)
+    reading = records.items.reading
+    if not all(doubt.can_try for doubt in reading.doubts) or sum(len(d.choices) for d in reading.doubts) > _TRIALS:
+        raise reading.error(reading.doubts)
+    try:
+        result = plan_catalogue(catalogue, remarks, request.progress)
+    except DLSError:
+        if reading.doubts:
+            raise reading.error(reading.doubts) from None
+        raise
+    if left := [doubt for doubt in reading.doubts if _matters(doubt, find, request, result)]:
+        raise reading.error(left)
+    reading.doubts = []
+    return records, result
+
+
+def _matters(doubt: Doubt, find: Finder, request: Request, result: Result) -> bool:
+    for choice in doubt.choices:
+        try:
+            other = plan_catalogue(*read(find, request, request.settings.with_(choice))[1:])
+        except DLSError:
+            return True
+        is_same = (
+            other.catalogue.codes == result.catalogue.codes
+            and np.array_equal(other.is_planned, result.is_planned)
+            and np.array_equal(other.orders, result.orders)
+            and math.isclose(other.total_cost, result.total_cost, rel_tol=1e-12)
+        )
+        if not is_same:
+            return True
+    return False
