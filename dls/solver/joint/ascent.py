@@ -12,7 +12,7 @@ import numpy as np
 
 from dls.model.problem import Floats
 from dls.solver.joint.form import QUICK_CELLS, Charges, Draft, Flags, Form, TooHardError
-from dls.solver.joint.pricing import BAND, CHARGED, GOODS, PULL, SURCHARGE
+from dls.solver.joint.pricing import BAND, CHARGED, FROM, GOODS, PULL, SURCHARGE
 from dls.solver.joint.work import Work
 
 _PACE = 4.0
@@ -22,11 +22,13 @@ _PER_ROUND, _PER_STAGE = 120.0, 0.04
 
 @dataclass(frozen=True)
 class Duals:
-    """Nothing here is below 0, and nothing is changed in place."""
+    """Nothing here is changed in place."""
 
     shares: Floats  # by [band, stage]; those of one purchase order and band add up to 1
     toll: Floats  # by purchase order, against using two of its bands at once
-    pull: Floats  # by [band, purchase order], for each unit of money towards the band's threshold
+    # By [band, purchase order], for each unit of money towards the band's threshold. Below 0 it is a charge instead,
+    # which keeps the one purchase order within the budget.
+    pull: Floats
     surcharge: Floats  # by period, on each unit of money spent
 
 
@@ -55,6 +57,7 @@ class Ascent:
         self._has_values, self._is_limited = form.has_values, np.isfinite(form.budget)
         self._budget = np.where(self._is_limited, form.budget, 0.0)
         self._period = self._orders % form.periods
+        self._caps = self._budget[self._period] * (self._orders >= form.periods)
         self._stage_thresholds = form.thresholds[:, form.order]
         # What moving a period's orders by one period is worth, which sets the size of a step.
         self.stake = form.by_order(form.weight) + form.freights[0] + 1e-12
@@ -74,11 +77,13 @@ class Ascent:
     def _price(self, states: Flags, duals: Duals, charges: Charges, cells: float) -> tuple[float, Floats]:
         """The bound at these duals, and what each state of each purchase order costs."""
         form, costs = self.form, np.zeros(states.shape)
-        costs[:-1] = form.freights + duals.pull * form.thresholds
+        edges = np.where(duals.pull < 0, self._caps, form.thresholds)
+        costs[:-1] = form.freights + duals.pull * edges
         allowed_costs = np.where(states, costs, np.inf)
         unshared = allowed_costs.min(axis=0) - duals.toll
         charges.shares = duals.shares * (costs[:-1] - unshared).take(self._slots)
         charges.terms[PULL : PULL + len(duals.pull)], charges.money[SURCHARGE] = duals.pull, duals.surcharge
+        charges.terms[FROM : FROM + len(edges)] = edges
         form.replan(self.draft, charges, self.work, cells=cells)
         self.work.add(_PER_ROUND + _PER_STAGE * charges.shares.size)
         return charged(self.draft) + unshared.sum() - (duals.surcharge * self._budget).sum(), allowed_costs
@@ -109,17 +114,20 @@ class Ascent:
             if is_enough(best):
                 break
             if self._has_values:
-                slopes += self._value_slopes(is_used, usage)
+                slopes += self._value_slopes(is_used, usage, duals.pull)
             trends = [0.5 * (old + new) for old, new in zip(trends, slopes, strict=False)]
             root = 1.0 - (1.0 - fall) * turn / rounds
             duals = self._moved(duals, trends, rates[0] * root * root * root * root, states, is_open)
         return Relaxation(best, kept, np.clip(mean, 0.0, 1.0) * states)
 
-    def _value_slopes(self, is_used: Flags, usage: Floats) -> list[Floats]:
+    def _value_slopes(self, is_used: Flags, usage: Floats, pull: Floats) -> list[Floats]:
         """The shares by which thresholds are missed and budgets are passed."""
         form, goods = self.form, self.draft.lines[GOODS]
         counted = self._total(np.minimum(goods, self._stage_thresholds) * is_used)
         missed = (usage[:-1] - counted / (form.thresholds + 1e-300)) * (form.thresholds > 0)
+        if self._caps.any():
+            spare = (usage[:-1] - self._total(goods * is_used) / (self._caps + 1e-300)) * (self._caps > 0)
+            missed = np.where((pull < 0) | ((pull == 0) & (spare < 0)), spare, missed)
         spend = form.by_period(form.by_order(goods))
         passed = (spend - self._budget) / (self._budget + 0.01 * spend.mean() + 1e-300) * self._is_limited
         return [np.clip(missed, -2.0, 2.0), np.clip(passed, -2.0, 2.0)]
@@ -134,7 +142,10 @@ class Ascent:
         toll = np.maximum(duals.toll + rate * stake * trends[1], 0.0) * is_open
         reach = np.minimum(form.by_period(stake) / (self._budget + 1e-300), 0.2) + 0.5 * duals.surcharge
         surcharge = np.clip(duals.surcharge + rate * reach * trends[3], 0.0, 1e3)
-        reach = np.minimum(stake / (form.thresholds + 1e-300), 0.2) + 0.5 * duals.pull
-        # With more pull than this, goods would cost less than nothing.
-        pull = np.clip(duals.pull + rate * reach * trends[2], 0.0, 1.0 + surcharge[self._period]) * states[:-1]
+        is_charge = (duals.pull < 0) | ((duals.pull == 0) & (trends[2] < 0))
+        edges = np.where(is_charge, self._caps, form.thresholds)
+        reach = np.minimum(stake / (edges + 1e-300), 0.2) + 0.5 * np.abs(duals.pull)
+        pull = (duals.pull + rate * reach * trends[2]) * (states[:-1] & (edges > 0))
+        # With more pull than the goods' own price, they would cost less than nothing.
+        pull = np.where(is_charge, np.clip(pull, -1e3, 0.0), np.clip(pull, 0.0, 1.0 + surcharge[self._period]))
         return Duals(shares, toll, pull, surcharge)

@@ -277,6 +277,7 @@ def form_of(items: Sequence[ItemForm], linked: Mapping[int, Supplier], budget: F
     has_free, has_lines = np.isfinite(free), np.bincount(links[ORDER], can_deliver, len(least)) > 0
     bands = [(least, freight, has_lines), (np.where(has_free, free, 0.0), 0.0 * freight, has_lines & has_free)]
     thresholds, freights, states = (np.array(rows) for rows in zip(*bands[: 1 + has_free.any()], strict=True))
+    states &= thresholds * (1.0 - 1e-9) - 1e-7 <= np.tile(budget, len(used) + 1)
     states = np.vstack([states, np.ones(len(least), bool)])
     states[0, :periods], states[-1, :periods] = True, False
 

@@ -182,8 +182,11 @@ def _set_ceiling(bounds: Floats, offers: Floats, strides: Ints, step: float, end
             if cost < 0:  # in turn, an order can lift the others' lines to a threshold
                 lure, gain = max(lure, low * strides[t]), max(gain, -cost)
         bounds[LARGEST, t] = largest * strides[t]
-        bounds[OWNED, 0] += gain
+        bounds[OWNED, 0] += 2.0 * gain
         lures += lure
+    if lures:  # the kernel's line beyond its window could sink below 0, so an offer out of reach widens the window
+        bounds[OFFERS, 0], offers[0, 0, LOW], offers[0, 0, HIGH] = 1.0, limits.STEPS, limits.STEPS
+        offers[0, 0, COST] = offers[0, 0, RATE] = 0.0
     extra = np.ceil(worth_having(ending, max(cheapest, 0.0) / ending[SIZE]) / ending[SIZE]) if ending[PACE] else 0.0
     for t in range(1, len(strides)):
         bounds[MOST, t] = min(bounds[MOST, t], bounds[LEAST, -1] + extra + lures + largest_low - 1.0)
@@ -241,7 +244,7 @@ def _solve(
                 budget = limits.PIECES_HANDLED if attempt else pieces
                 status, _, left = search(own, loose, step, yes, not yes, budget, x, ending)  # type: ignore[arg-type]
                 work += _PER_PIECE * (budget - left)
-                is_hard |= status == TOO_MUCH_WORK and not to_packs
+                is_hard |= status == TOO_MUCH_WORK and not to_packs and not manner[IN_TURN]
                 if to_packs and status != SOLVED:
                     status = TOO_MUCH_WORK
                 is_whole = True

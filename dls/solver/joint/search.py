@@ -202,7 +202,8 @@ class Search:
 
     def _prices(self, pattern: Ints, relaxation: Relaxation) -> Prices:
         pull = (relaxation.duals.pull * self.plans.states_of(pattern)[:-1]).sum(axis=0)
-        return Prices(pull, relaxation.duals.surcharge)
+        charge = -np.minimum(pull, 0.0).reshape(-1, self.form.periods).min(axis=0)
+        return Prices(np.maximum(pull, 0.0), relaxation.duals.surcharge + charge)
 
     def _attempt(self, pattern: Ints, relaxation: Relaxation) -> None:
         """Look for a plan with these purchase orders."""

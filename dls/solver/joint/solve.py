@@ -202,7 +202,8 @@ class _Planner:
         whole = self.job(list(self.forms), budget)
         form, work = whole.form, Work(tick=self.show)
         values = form.by_order(whole.alone.lines[GOODS])
-        if not form.overspent(values).any():  # then groups, which are easier to prove, may well keep the budget too
+        # Groups are easier to prove apart, and may well keep the budget if the items alone do.
+        if not form.overspent(values).any() and len(self.groups(whole.items)) > 1:
             jobs = self.plan_apart()
             founds = [job.found for job in jobs if job.found]
             spend = sum(
