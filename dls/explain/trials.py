@@ -7,8 +7,8 @@ from dls.model.problem import Problem
 from dls.solver.kernel import INFEASIBLE
 from dls.solver.solve import Budget, cheapest
 
-# In pieces of the kernel: about half a second's worth, and up to three times that for a long plan.
-WORK, _WORK_A_PERIOD = 30_000_000, 9_000
+# In pieces of the kernel: about half a second's worth, and up to twice that for a long plan.
+WORK, _WORK_A_PERIOD = 30_000_000, 6_000
 # What a solve costs outside the kernel: once, for each period, and for each of its prices.
 _OVERHEAD, _A_PERIOD, _A_PRICE = 10_000, 30, 2
 
@@ -20,7 +20,7 @@ class TooMuchWork(Exception):
 class Trials:
     def __init__(self, problem: Problem, plan: Plan, work: int | None = None) -> None:
         self.problem, self.plan = problem, plan
-        self.left = min(max(WORK, _WORK_A_PERIOD * problem.horizon), 3 * WORK) if work is None else work
+        self.left = min(max(WORK, _WORK_A_PERIOD * problem.horizon), 2 * WORK) if work is None else work
         self._share = self.left // 2
         self._known: dict[Hashable, Plan | None | TooMuchWork] = {}
 

@@ -1,10 +1,12 @@
 """Plans one item by any method: exactly where the limit on work allows, and otherwise with a bound on the loss."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dls.model import limits
+from dls.model.errors import DLSError
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.audit import price_orders
@@ -13,8 +15,9 @@ from dls.solver.ending import PACE, credit
 from dls.solver.fitting import Fitter
 from dls.solver.jit import entry
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MUCH_WORK, Ints, all_horizons, credited_end, end_of, read_back
-from dls.solver.normalise import MOST, tighten, whole_form
+from dls.solver.normalise import MOST, normal_form, tighten, whole_form
 from dls.solver.pieces import FIRST, VALUE
+from dls.solver.rounding import dust_floor
 from dls.solver.solve import Budget, cheapest
 from dls.solver.units import FINEST, settings_of
 
@@ -38,10 +41,19 @@ def plan_problem(problem: Problem, budget: Budget | None = None) -> Bounded:
     """Raises `InfeasibleError` if no plan exists, and `LimitError` if none was found."""
     status, plan = cheapest(problem, budget or Budget())
     if status == TOO_MUCH_WORK:
-        return bounded(problem)
+        return _without_dust(problem, bounded(problem))
     if plan is None:
         raise refusal(problem, status)
     return Bounded(plan, plan.total_cost)
+
+
+def _without_dust(problem: Problem, found: Bounded) -> Bounded:
+    settings = settings_of(problem)
+    scale = normal_form(problem.rows, problem.breaks, settings)[2]
+    if (floor := dust_floor(problem.rows, settings, scale, np.array(found.plan.orders))) > problem.min_order:
+        with suppress(DLSError):
+            return bounded(replace(problem, min_order=floor))
+    return found
 
 
 @entry

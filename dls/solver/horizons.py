@@ -29,6 +29,11 @@ def _steps_back(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, t: i
 
 
 @entry
+def _first_window(bounds: Floats, offers: Floats) -> float:
+    return first_window(bounds, offers)
+
+
+@entry
 def _ends(pool: Floats, starts: Ints, cheapest: bool) -> Ints:
     ends = np.empty(len(starts) - 2, np.int64)
     for t in range(len(ends)):
@@ -39,7 +44,7 @@ def _ends(pool: Floats, starts: Ints, cheapest: bool) -> Ints:
 def horizons_within(problem: Problem, work: int) -> Horizons | None:
     """For a problem that has a plan. None if this takes more work, in pieces of the kernel."""
     bounds, offers, _, step = normal_form(problem.rows, problem.breaks, settings_of(problem))
-    window = first_window(bounds, offers)
+    window = _first_window(bounds, offers)
     while True:
         status, pool, starts, edges, work = all_horizons(bounds, offers, step, window, 0, work)
         if status != SOLVED:

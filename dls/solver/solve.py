@@ -58,6 +58,8 @@ def _by_kernel(problem: Problem, budget: Budget, most: int) -> _Found:
 
 def _by_either(problem: Problem, budget: Budget) -> _Found:
     """The table's work is known beforehand and the kernel's is not, so the kernel gets a share of it to try."""
+    if not np.isfinite(problem.max_order).any():  # only a maximum order makes the pieces multiply
+        return _by_kernel(problem, budget, budget.left)
     stages = stages_of([problem])
     size = table_size(stages)
     if not size.fits or (work := int(size.handled / _CELLS_A_PIECE)) > budget.left:

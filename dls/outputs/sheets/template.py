@@ -1,5 +1,6 @@
 """The Plan sheet, on which a buyer types one item's inputs."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dls.model.options import COSTS, DISCOUNTS, OPTIONS, RULES, SHOW_RECURSION, YEARLY, Kind, Option
-from dls.model.problem import Problem, make_problem
+from dls.model.problem import Floats, Problem, make_problem
 from dls.outputs.sheets.page import period_column
 from dls.workbook import theme
 from dls.workbook.cells import Area, Grid, Name, parse_area, trimmed
@@ -15,20 +16,20 @@ from dls.workbook.layout import Block, Content, Formula, Report, Sheet, Style, V
 from dls.workbook.stamp import FORMAT_NAME, format_stamp
 
 SHEET = "Plan"
-_PERIODS, _TIERS, _PRINTED = 156, 12, 13
+_PERIODS, _TIERS, _PRINTED = 156, 12, 15
 _LABEL = Style(bottom=theme.RULE, align="left")
 _HINT = Style(size=10, color=theme.GREY, indent=1, align="left")
 _BAND = Style(bold=True, color=theme.WHITE, fill=theme.NAVY, align="left")
 _INPUT = replace(theme.INPUT, align="right")
 
 
-def _changes(values: Sequence[float], blank: float | None = None) -> list[Content]:
-    """A row as a buyer would type it: a value only where it changes."""
-    before = [blank, *values[:-1]]
-    return [
-        None if value == last else value if value < np.inf else "none"
-        for value, last in zip(values, before, strict=True)
-    ]
+def _changes(values: Floats, blank: float = np.nan) -> list[Content]:
+    """A row as a buyer would type it: a value only where it changes, and nothing after the last change."""
+    changes = np.flatnonzero(values != np.append(blank, values[:-1])).tolist()
+    row: list[Content] = [None] * (changes[-1] + 1 if changes else 0)
+    for t in changes:
+        row[t] = float(values[t]) if values[t] < np.inf else "none"
+    return row
 
 
 def option_validation(option: Option, area: Area) -> Validation:
@@ -64,9 +65,9 @@ class _Form:
     def line(
         self, label: Content, values: Sequence[Content], style: Style = _INPUT, label_style: Style = _LABEL
     ) -> Area:
-        """A label, and a cell for each period."""
+        """A label, and a cell for each period. Past the template's usual width, trailing blanks get no style."""
         self.put(1, [label], label_style)
-        self.put(2, [*values, *[None] * (self.periods - len(values))], style)
+        self.put(2, [*values, *[None] * (_PERIODS - len(values))], style)
         self.row += 1
         return Area("", self.row - 1, 2, 1, self.periods)
 
@@ -128,13 +129,13 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
 
     form.heading("Costs", "A blank repeats the value to its left: type a cost once, and again where it changes.")
     for title, option in zip(("OrderCost", "HoldingCost"), COSTS, strict=True):
-        form.name(title, form.option(option, _changes(getattr(problem, option.name).tolist())))
+        form.name(title, form.option(option, _changes(getattr(problem, option.name))))
 
     form.heading("Price breaks", "A row for each tier. Type a later price under the period in which it starts.")
     pale = Style(bold=True, color=theme.NAVY, fill=theme.PALE_BLUE, align="right")
     form.line("From quantity", ["Unit price"], pale, pale)
     tiers = Area("", form.row, 1, max(_TIERS, len(problem.breaks)), form.periods + 1)
-    for start, prices in zip(problem.breaks.tolist(), problem.prices.tolist(), strict=True):
+    for start, prices in zip(problem.breaks.tolist(), problem.prices, strict=True):
         form.line(start, _changes(prices), label_style=_INPUT)
     while form.row <= tiers.last_row:
         form.line(None, [], label_style=_INPUT)
@@ -156,7 +157,7 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
         form.option(option, None if value == option.default else "yes" if value is True else value)
     form.option(OPTIONS["receipts"], [size or None for size in problem.receipts.tolist()])
     for title, blank in (("safety_stock", 0.0), ("max_order", np.inf), ("max_stock", np.inf)):
-        form.option(OPTIONS[title], _changes(getattr(problem, title).tolist(), blank))
+        form.option(OPTIONS[title], _changes(getattr(problem, title), blank))
     form.name("Options", Area("", first, 1, form.row - first, form.periods + 1))
     printed = max(problem.horizon, _PRINTED)
     form.put(
@@ -164,22 +165,22 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
         [f"This sheet prints its first {printed} periods. The Policy sheet prints them all."],
         replace(_HINT, indent=0),
     )
-    sheet.fit, sheet.print_area = "height", Area("", 1, 1, form.row, printed + 1)
+    sheet.fit = "width" if printed <= 2 * _PRINTED else "height"
+    sheet.print_area = Area("", 1, 1, form.row, printed + 1)
     return Report([sheet], names=form.names)
 
 
 def watched_inputs(report: Report) -> list[tuple[Area, Grid]]:
     """The input ranges of a `plan_report` with their values, as reading its workbook would give them."""
-    cells = {
-        (block.row, column): value
-        for block in report.sheets[0].blocks
-        for column, value in enumerate(block.values[0], block.column)
-        if not isinstance(value, Formula)
-    }
+    rows: dict[int, list[Any]] = defaultdict(list)
+    for block in sorted(report.sheets[0].blocks, key=lambda block: block.column):
+        row = rows[block.row]
+        row += [None] * (block.column - 1 - len(row))
+        row += [None if isinstance(value, Formula) else value for value in block.values[0]]
     names = [name for name in report.names if name.name not in ("Orders", FORMAT_NAME)]
     inputs = []
     for area in filter(None, (parse_area(name.refers_to.partition("!")[2], SHEET) for name in names)):
-        columns = range(area.column, area.last_column + 1)
-        values: Grid = [[cells.get((row, n)) for n in columns] for row in range(area.row, area.last_row + 1)]
-        inputs.append((area, trimmed(values)))
+        values = [rows[row][area.column - 1 : area.last_column] for row in range(area.row, area.last_row + 1)]
+        width = max(map(len, values))
+        inputs.append((area, trimmed([row + [None] * (width - len(row)) for row in values])))
     return inputs

@@ -166,3 +166,17 @@ def test_the_sheet_says_what_was_assumed(planned):
     assert "taken as rounded" in text
     assert "continue at its mean of 33.33 a period" in text
     assert "costs less, after the credit for stock left at the end" in text
+
+
+@needs_libreoffice
+def test_plan_prints_on_one_page_and_no_page_ends_with_a_heading(planned, tmp_path):
+    if not shutil.which("pdftotext") and not os.environ.get("CI"):
+        pytest.skip("reading the pages needs pdftotext")
+    paths = [planned(f"in{periods}", demand=[50, 40, 120] * (periods // 3)) for periods in (3, 12, 24, 39, 51)]
+    for path, pdf in zip(paths, convert(paths, tmp_path / "out", "pdf"), strict=True):
+        headings = {cell.value for cell in openpyxl.load_workbook(path)["Policy"]["A"] if cell.font.size == 13}
+        text = subprocess.run(["pdftotext", "-layout", pdf, "-"], capture_output=True, text=True, check=True).stdout
+        pages = [[line.strip() for line in page.splitlines() if line.strip()] for page in text.split("\f")[:-1]]
+        assert [lines[-1].split()[0] for lines in pages].count("Plan") == 1
+        assert len(headings) >= 5
+        assert not any(headings.intersection(lines[-4:]) for lines in pages[:-1])
