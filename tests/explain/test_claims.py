@@ -380,7 +380,9 @@ def check_case(case, seen):
     for title, total, *figures, _ in tables.get("Rule", []):
         other = others[next(key for key in TITLES if TITLES[key] == title)]
         assert total == dls.plan_cost(other.orders, **case)
-        extra = figures[1] if case.get("demand_continues") else figures[0]
+        extra, net = figures[1] if case.get("demand_continues") else figures[0], claims.cost - claims.credit
+        assert figures[-1] == sum(size > 0 for size in other.orders)
+        assert net <= 0 or figures[-2] == pytest.approx(extra / net)
         assert 0 <= extra == pytest.approx(total - other.stock_credit - claims.cost + claims.credit, abs=1e-8)
     before = seen.copy()
     for line in {*lines, *printed}:
