@@ -1,5 +1,6 @@
 """Numbers and periods as they read in a sentence."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time
 
 
@@ -69,6 +70,19 @@ def short_label(value: object) -> str:
     '8 Mar 27'
     """
     return f"{value.day} {value:%b %y}" if isinstance(value, date) else label(value)
+
+
+def are_months(labels: Sequence[object]) -> bool:
+    return len(labels) > 1 and all(isinstance(each, date) and each.day == 1 for each in labels)
+
+
+def short_labels(labels: Sequence[object]) -> list[str]:
+    """Like `short_label`, but a month is not named as its first day.
+
+    >>> short_labels([date(2027, 3, 1), date(2027, 4, 1)]), short_labels([date(2027, 3, 1), date(2027, 3, 8)])
+    (['Mar 2027', 'Apr 2027'], ['1 Mar 27', '8 Mar 27'])
+    """
+    return [f"{each:%b %Y}" for each in labels] if are_months(labels) else list(map(short_label, labels))
 
 
 def period(index: int, labels: tuple[object, ...] | None) -> str:

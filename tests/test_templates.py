@@ -4,7 +4,10 @@ import openpyxl
 import pytest
 
 from dls.model.options import OPTIONS
+from dls.outputs.sheets.template import option_validation
+from dls.workbook.cells import Area
 from dls.xlsx.writer import workbook_bytes
+from tests.support.libreoffice import convert, needs_libreoffice
 from tests.support.package_check import assert_sound, parts
 from tests.support.workbooks import cells
 from workbook_templates.generate import REPORTS
@@ -34,3 +37,22 @@ def test_the_template_has_room_every_option_and_hints():
 
 def test_spilling_formulas_are_stored_as_dynamic_arrays():
     assert parts(FOLDER / "formulas.xlsx")["xl/worksheets/sheet1.xml"].count(b' cm="1"') == 3
+
+
+@needs_libreoffice
+def test_a_cell_takes_what_the_reader_takes(tmp_path):
+    """Each validation's formula, worked out by LibreOffice."""
+    typed = [3, 0, -1, 1.5, "none", "60 days", "soon"]
+    taken = {
+        "shelf_life": [3, "none", "60 days"],
+        "lead_time": [3, 0, "60 days"],
+        "max_order": [3, 0, 1.5, "none"],
+        "opening_stock": [3, 0, 1.5],
+    }
+    book = openpyxl.Workbook()
+    for row, value in enumerate(typed, 1):
+        book.active.append([value, *(option_validation(OPTIONS[name], Area("", row, 1)).formula for name in taken)])
+    book.save(tmp_path / "checks.xlsx")
+    (calculated,) = convert([tmp_path / "checks.xlsx"], tmp_path / "out", "xlsx")
+    _, *columns = openpyxl.load_workbook(calculated, data_only=True).active.iter_cols(values_only=True)
+    assert [[value for value, ok in zip(typed, each, strict=True) if ok == 1] for each in columns] == [*taken.values()]

@@ -13,31 +13,25 @@ from dls.model.options import OPTIONS, RULES, Kind
 from dls.model.order_list import supplier_at
 from dls.model.supply import TERMS
 from dls.outputs import catalogue_sentences as say
+from dls.outputs.sheets import answer
 from dls.outputs.sheets.freshness import add_freshness
-from dls.outputs.sheets.listing import WORDS, figure_style, summed_table
+from dls.outputs.sheets.listing import figure_style, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, dashed, period_column, with_decimals
 from dls.result import Result
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
-from dls.workbook.layout import Chart, Content, Formula, Series, Sheet, Style
+from dls.workbook.layout import Content, Formula, Sheet, Style
 
-# As on every Policy sheet, so that users' references to the answer hold.
-_ANSWER_ROW, _ANSWER_ROWS, _ANSWER_HEIGHT = 4, 9, 21.0
 _COLUMNS = 9
 
 
 def linked_policy_sheet(name: str, item: ItemResult, index: int, together: Together) -> Sheet:
-    result, page = together.result, Page(name, _COLUMNS)
+    result, page = together.result, answer.policy_page(name, item.name, _COLUMNS)
     # Freight belongs to whole purchase orders, and so to the item only if it is alone on them.
     freight = result.spend.get("freight_cost") if result.planned_count == 1 and result.freight_cost else None
-    page.title(f"Order plan: {item.name}")
-    page.row += 1
-    page.gap()
-    page.sheet.heights |= dict.fromkeys(range(_ANSWER_ROW, _ANSWER_ROW + _ANSWER_ROWS), _ANSWER_HEIGHT)
-    page.row = _ANSWER_ROW + _ANSWER_ROWS
     for warning in item.warnings:
         page.line(warning, theme.WARNING)
-    for note in say.about_item(result, index):
+    for note in (*item.plan_notes, *say.about_item(result, index)):
         page.line(note, theme.NOTE)
 
     _add_orders(page, index, together)
@@ -47,8 +41,8 @@ def linked_policy_sheet(name: str, item: ItemResult, index: int, together: Toget
     page.sheet.print_area = Area("", 1, 1, page.row - 1, page.columns)
     short = say.item_shortage(item.plan)
     verdict = " ".join(filter(None, (short, say.verdict(result))))
-    add_freshness(page, 2, item.inputs, verdict, is_warning=bool(short) or not result.is_proven)
-    _add_chart(page, item, cells)
+    add_freshness(page, answer.STATUS_ROW, item.inputs, verdict, is_warning=bool(short) or not result.is_proven)
+    answer.add_chart(page, item.plan, *(cells[title] for title in ("Period", "Delivery", "Demand", "Closing stock")))
     page.sheet.portrait = True
     return page.finish()
 
@@ -123,11 +117,10 @@ def _add_answer(page: Page, item: ItemResult, index: int, result: Result, cells:
         return "=" + "+".join(f"{column_letters(cells[title].column)}{cells[title].last_row + 1}" for title in titles)
 
     plan, extra = item.plan, 0.0 if freight is None else result.freight_cost
-    labels, label_style = period_column(plan.periods)
-    first = next((t for t, size in enumerate(plan.orders) if size), None)
+    placed = result.lines.placed[result.lines.item == index]
+    at_once = int(np.count_nonzero(placed == placed.min())) if len(placed) else 0
     ordering = ("Ordering",) if freight is None else ("Ordering", "Freight")
-    lines: list[tuple[str, Content, Style]] = [
-        ("Total cost", Formula(f"=SUM(B{_ANSWER_ROW + 1}:B{_ANSWER_ROW + 3})", plan.total_cost + extra), MONEY),
+    lines: list[answer.Line] = [
         (
             "Ordering cost" if freight is None else "Ordering and freight",
             Formula(total(*ordering), plan.ordering_cost + extra),
@@ -135,31 +128,12 @@ def _add_answer(page: Page, item: ItemResult, index: int, result: Result, cells:
         ),
         ("Purchase cost", Formula(total("Purchase"), plan.purchase_cost), MONEY),
         ("Holding cost", Formula(total("Holding"), plan.holding_cost), MONEY),
-        ("Number of orders", int(np.count_nonzero(result.lines.item == index)), COUNT),
-        ("Next order", 0.0 if first is None else plan.orders[first], with_decimals(plan.orders)),
-        ("To place in period", "none" if first is None else labels[first], replace(label_style, align="right")),
+        ("Number of orders", len(placed), COUNT),
+        *answer.next_order_lines(
+            plan, with_decimals(plan.orders), f"Next {at_once} orders, together" if at_once > 1 else "Next order"
+        ),
     ]
-    for down, (title, value, style) in enumerate(lines):
-        label = WORDS if down in (1, 2, 3, 6) else TEXT
-        if down == 0:
-            label, style = (
-                replace(s, bold=True, size=14, color=theme.GREEN, fill=theme.PALE_GREEN) for s in (label, style)
-            )
-        page.put(_ANSWER_ROW + down, 1, title, label)
-        page.put(_ANSWER_ROW + down, 2, value, style)
-
-
-def _add_chart(page: Page, item: ItemResult, cells: dict[str, Area]) -> None:
-    series = [
-        Series("Deliveries", cells["Delivery"], "column", theme.BLUE),
-        Series("Demand", cells["Demand"], "column", theme.PALE_GREY),
-        Series("Closing stock", cells["Closing stock"], "line", theme.ORANGE),
-    ]
-    width, height = page.pixels(3, page.columns) - 18, round(_ANSWER_ROWS * _ANSWER_HEIGHT * 4 / 3) - 4
-    chart = Chart("Demand, deliveries and closing stock", cells["Period"], series, _ANSWER_ROW, 3, width, height, 16)
-    x_format = period_column(item.plan.periods)[1].number_format
-    y_format = "General" if max(item.plan.deliveries) < 1000 else "#,##0"
-    page.sheet.charts.append(replace(chart, x_format=x_format, y_format=y_format))
+    answer.add_answer(page, plan, plan.total_cost + extra, lines)
 
 
 def _shown(row: Any) -> Content:
@@ -180,7 +154,7 @@ def _table(page: Page, titles: Sequence[str], rows: list[list[Content]], money: 
 
 def _add_offers(page: Page, item: ItemResult, index: int, result: Result) -> None:
     catalogue, supply = result.catalogue, result.catalogue.supply
-    page.heading("Prices and rules, as understood", " ".join(item.notes))
+    page.heading("Prices and rules, as understood", " ".join(n for n in item.notes if n not in item.plan_notes))
     rows: list[list[Content]] = []
     for offer in supply.offers(index):
         own = catalogue.problem(index, offer)

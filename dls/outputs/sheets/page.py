@@ -44,8 +44,7 @@ def period_column(periods: Sequence[object]) -> tuple[list[Constant], Style]:
     dates = [label for label in periods if isinstance(label, date)]
     if len(dates) == len(periods) and all(day.year > 1904 for day in dates):
         has_time = any(isinstance(day, datetime) and day.time() != time() for day in dates)
-        months = len(dates) > 1 and all(day.day == 1 for day in dates)
-        code = "yyyy-mm-dd hh:mm" if has_time else "mmm yyyy" if months else "d mmm yyyy"
+        code = "yyyy-mm-dd hh:mm" if has_time else "mmm yyyy" if wording.are_months(dates) else "d mmm yyyy"
         return list(dates), replace(TEXT, number_format=code)
     return [label if type(label) is int else wording.label(label) for label in periods], TEXT
 

@@ -9,29 +9,21 @@ from dls.explain.rules_of_thumb import extra_cost
 from dls.item_result import ItemResult
 from dls.model.options import ALL_UNITS
 from dls.outputs import item_text
-from dls.outputs.sheets import why
+from dls.outputs.sheets import answer, why
 from dls.outputs.sheets.freshness import add_freshness
-from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, period_column, with_decimals
+from dls.outputs.sheets.page import COUNT, MONEY, PROSE, Column, Page, period_column, with_decimals
 from dls.outputs.sheets.period_table import PeriodTable, add_inputs
 from dls.workbook import theme
 from dls.workbook.cells import Area
-from dls.workbook.layout import Chart, Content, Formula, Series, Sheet, Style
+from dls.workbook.layout import Content, Formula, Sheet, Style
 
-# The answer's cells are the same in every plan, so that users' references to them hold.
-_ANSWER_ROW, _VALUE_COLUMN, _ANSWER_ROWS, _ANSWER_HEIGHT = 4, 2, 9, 21.0
 _WARNINGS_ON_TOP = 4
 
 
 def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> Sheet:
     plan, problem = result.plan, result.problem
     periods = PeriodTable(problem, plan, explanation)
-    page = Page(name, len(periods.columns))
-    page.title(f"Order plan: {result.name}")
-    status_row = page.row
-    page.row += 1
-    page.gap()
-    page.sheet.heights |= dict.fromkeys(range(_ANSWER_ROW, _ANSWER_ROW + _ANSWER_ROWS), _ANSWER_HEIGHT)
-    page.row = _ANSWER_ROW + _ANSWER_ROWS
+    page = answer.policy_page(name, result.name, len(periods.columns))
 
     warnings = result.warnings
     advice = item_text.top_advice(problem, explanation)
@@ -61,17 +53,14 @@ def policy_sheet(name: str, result: ItemResult, explanation: Explanation) -> She
     _add_answer(page, result, explanation, periods)
     page.sheet.print_area = Area("", 1, 1, page.row - 1, page.columns)
     is_warning = bool(result.gap) or any(plan.shortages)
-    add_freshness(page, status_row, result.inputs, item_text.verdict(result), is_warning=is_warning)
-    _add_chart(page, periods)
+    add_freshness(page, answer.STATUS_ROW, result.inputs, item_text.verdict(result), is_warning=is_warning)
+    answer.add_chart(page, plan, *map(periods.area, ("period", "delivery", "demand", "stock")))
     return page.finish()
 
 
 def _add_answer(page: Page, result: ItemResult, explanation: Explanation, periods: PeriodTable) -> None:
     plan = result.plan
-    cell = [Area("", _ANSWER_ROW + down, _VALUE_COLUMN).address() for down in range(_ANSWER_ROWS)]
-    first = explanation.orders[0] if explanation.orders else None
-    lines: list[tuple[str, Content, Style]] = [
-        ("Total cost", Formula(f"=SUM({cell[1]}:{cell[3]})", plan.total_cost), MONEY),
+    lines: list[answer.Line] = [
         ("Ordering cost", Formula(f"={periods.total('ordering')}", plan.ordering_cost), MONEY),
         ("Purchase cost", Formula(f"={periods.total('purchase')}", plan.purchase_cost), MONEY),
         ("Holding cost", Formula(f"={periods.total('holding')}", plan.holding_cost), MONEY),
@@ -80,47 +69,15 @@ def _add_answer(page: Page, result: ItemResult, explanation: Explanation, period
             Formula(f'=COUNTIF({periods.area("order").address()},">0")', len(explanation.orders)),
             COUNT,
         ),
-        ("Next order", first.quantity if first else 0.0, periods.quantities),
+        *answer.next_order_lines(plan, periods.quantities),
     ]
-    labels, label_style = period_column(plan.periods)
-    lines.append(("To place in period", labels[first.placed] if first else "none", replace(label_style, align="right")))
     for title, other in (
         ("lot-for-lot", explanation.alternatives.get("lot-for-lot")),
         ("your orders", result.current),
     ):
         if other:
             lines.append((f"Saving against {title}", extra_cost(other, plan), MONEY))
-    for down, (title, value, style) in enumerate(lines):
-        label = replace(TEXT, indent=1 if down in (1, 2, 3, 6) else 0)
-        if down == 0:
-            label, style = (
-                replace(s, bold=True, size=14, color=theme.GREEN, fill=theme.PALE_GREEN) for s in (label, style)
-            )
-        page.put(_ANSWER_ROW + down, 1, title, label)
-        page.put(_ANSWER_ROW + down, _VALUE_COLUMN, value, style)
-
-
-def _add_chart(page: Page, periods: PeriodTable) -> None:
-    series = [
-        Series("Deliveries", periods.area("delivery"), "column", theme.BLUE),
-        Series("Demand", periods.area("demand"), "column", theme.PALE_GREY),
-        Series("Closing stock", periods.area("stock"), "line", theme.ORANGE),
-    ]
-    inset, first = 16, _VALUE_COLUMN + 1
-    page.sheet.charts.append(
-        Chart(
-            "Demand, deliveries and closing stock",
-            periods.area("period"),
-            series,
-            _ANSWER_ROW,
-            first,
-            width=page.pixels(first, page.columns) - inset - 2,
-            height=round(_ANSWER_ROWS * _ANSWER_HEIGHT * 4 / 3) - 4,
-            inset=inset,
-            x_format=periods.label_style.number_format,
-            y_format="General" if max(periods.plan.deliveries) < 1000 else "#,##0",
-        )
-    )
+    answer.add_answer(page, plan, plan.total_cost, lines)
 
 
 def _add_orders(page: Page, result: ItemResult, explanation: Explanation, quantities: Style) -> None:
@@ -130,11 +87,12 @@ def _add_orders(page: Page, result: ItemResult, explanation: Explanation, quanti
         page.line("No order can arrive by the last period." if result.plan.shortages[-1] else "Nothing to order.")
         return
     labels, label_style = period_column(problem.periods)
+    names = wording.short_labels(problem.periods)
 
     def covers(order: Order) -> str:
         if order.covers is None:
             return "later periods" if problem.demand_continues else "leftover"
-        first, last = (wording.short_label(problem.periods[t]) for t in order.covers)
+        first, last = (names[t] for t in order.covers)
         part = "part of " * order.covers_last_in_part
         return f"{part}{last}" if order.covers[0] == order.covers[1] else f"{first} to {part}{last}"
 

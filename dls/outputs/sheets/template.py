@@ -17,6 +17,7 @@ from dls.workbook.stamp import FORMAT_NAME, format_stamp
 
 SHEET = "Plan"
 _PERIODS, _TIERS, _PRINTED = 156, 12, 15
+_TIMES, _IN_DAYS = (Kind.WHOLE, Kind.LIFE), "Where the periods are dates, you can type 60 days."
 _LABEL = Style(bottom=theme.RULE, align="left")
 _HINT = Style(size=10, color=theme.GREY, indent=1, align="left")
 _BAND = Style(bold=True, color=theme.WHITE, fill=theme.NAVY, align="left")
@@ -34,15 +35,20 @@ def _changes(values: Floats, blank: float = np.nan) -> list[Content]:
 
 def option_validation(option: Option, area: Area) -> Validation:
     kind, cell = option.kind, area.cell(0, 0).address()
-    check = Validation(area, option.label, option.help, error=f"Type {kind.value}.")
+    check = Validation(area, option.label, _hint(option), error=f"Type {kind.value}.")
     if choices := {Kind.DISCOUNT: DISCOUNTS, Kind.YES_NO: ("no", "yes")}.get(kind):
         return replace(check, choices=choices)
-    rule = f"AND(ISNUMBER({cell}),{cell}{'>' if kind in (Kind.COUNT, Kind.LIFE) else '>='}0)"
-    if kind in (Kind.WHOLE, Kind.LIFE):
-        rule = f"AND({rule},{cell}=INT({cell}))"
-    if kind in (Kind.LIMIT, Kind.PACK, Kind.LIFE):
-        rule = f'OR({rule},{cell}="none")'
-    return replace(check, formula=f"={rule}")
+    number = f"{cell}{'>' if kind in (Kind.COUNT, Kind.LIFE) else '>='}0"
+    texts = [f'{cell}="none"'] if kind in (Kind.LIMIT, Kind.PACK, Kind.LIFE) else []
+    if kind in _TIMES:
+        number = f"AND({number},{cell}=INT({cell}))"
+        texts += [f'ISNUMBER(SEARCH("{unit}",{cell}))' for unit in ("day", "week", "month")]
+        check = replace(check, error=f"{check.error} {_IN_DAYS}")
+    return replace(check, formula=f"=IF(ISNUMBER({cell}),{number},OR({','.join(texts) or 'FALSE'}))")
+
+
+def _hint(option: Option) -> str:
+    return f"{option.help} {_IN_DAYS}" if option.kind in _TIMES else option.help
 
 
 class _Form:
@@ -81,7 +87,7 @@ class _Form:
             area = Area("", self.row, 2)
             self.put(1, [option.label], _LABEL)
             self.put(2, [value], replace(_INPUT, number_format="0.00%") if option.kind is Kind.RATE else _INPUT)
-            self.put(3, [option.help], _HINT)
+            self.put(3, [_hint(option)], _HINT)
             self.row += 1
         self.sheet.validations.append(option_validation(option, area))
         return area

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from dls.outputs.sheets.freshness import FRESH, STALE
+from dls.workbook import theme
 from tests.support.libreoffice import convert, needs_libreoffice
 from tests.support.package_check import assert_sound, parts
 from tests.support.workbooks import beside, edit, template, text_of, values
@@ -157,6 +158,35 @@ def test_a_shortage_is_the_headline(planned, cli):
     path = planned(lead_time=9)
     assert values(path, "Policy")[2, 1].startswith("Short by 340: no order can arrive in time for it. This is no plan")
     assert cli("plan", path).out.startswith("Example: Short by 340")
+
+
+def test_a_cost_that_leaves_demand_out_is_not_green(planned):
+    late, fine = (openpyxl.load_workbook(planned(lead_time=n))["Policy"]["B4"].font.color.rgb[2:] for n in (9, 1))
+    assert (f"#{late}", f"#{fine}") == (theme.AMBER, theme.GREEN)
+
+
+def test_months_are_covered_by_name(planned):
+    found = values(planned(periods=[dt.date(2027, month, 1) for month in range(1, 5)]), "Policy")
+    assert {"Jan 2027 to part of Mar 2027", "Mar 2027 to Apr 2027"} <= set(found.values())
+
+
+def test_a_shelf_life_in_days_counts_whole_periods(planned):
+    weeks = [dt.date(2027, 1, 4) + dt.timedelta(7 * week) for week in range(6)]
+    found = values(planned(demand=[20] * 6, order_cost=500, periods=weeks, shelf_life="20 days"), "Policy")
+    assert [row_of(found, label)[1] for label in ("Shelf life", "Number of orders", "Next order")] == [2, 3, 40]
+
+
+def test_orders_to_two_suppliers_are_not_shown_as_one(cli, tmp_path):
+    book = openpyxl.Workbook()
+    rows = [["Demand", 50, 40, 120, 130], ["Order cost", 10], ["Holding cost", 1], []]
+    rows += [["Supplier", "From quantity", "Unit price", "Lead time"], ["Near", 0, 10, 0], ["Far", 0, 7, 2]]
+    for row in rows:
+        book.active.append(row)
+    book.save(path := tmp_path / "two.xlsx")
+    assert cli("plan", path, "-o", path).status == 0
+    found = values(path, "Policy")
+    assert row_of(found, "Total cost")[1] == 90 * 10 + 250 * 7 + 4 * 10
+    assert row_of(found, "Next 2 orders, together")[1] == 50 + 120
 
 
 def test_the_sheet_says_what_was_assumed(planned):
