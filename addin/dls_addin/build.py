@@ -22,7 +22,7 @@ from dls.workbook.cells import STRAY_GAP
 from dls_addin import windows
 from dls_addin.places import WINDOWS, places_for
 from dls_addin.signatures import signatures
-from dls_udfs.arguments import HELP
+from dls_udfs.item_rows import NO_FIGURE
 from dls_udfs.safe_xlwings import xw
 
 _RIBBON_PART = "customUI/customUI.xml"
@@ -89,7 +89,7 @@ def _functions_module() -> str:
         ]
     lines += ["", "Public Sub DlsDescribeFunctions()", "    On Error Resume Next", "    ThisWorkbook.BeginDescribing"]
     for each in signatures():
-        helps = ", _\n        ".join(literal(HELP[name]) for name in each.arguments)
+        helps = ", _\n        ".join(map(literal, each.helps))
         lines += [
             f"""    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!{each.name}", Category:="DLS", _""",
             f"        Description:={literal(each.description)}, ArgumentDescriptions:=Array( _",
@@ -105,6 +105,7 @@ def modules(interpreter: str, log: Path) -> dict[str, str]:
         "INTERPRETER": literal(interpreter),
         "DLL_FOLDER": literal(str(dll_folder())),
         "LOG": literal(str(log)),
+        "NO_FIGURE": literal(NO_FIGURE),
         "STRAY_GAP": str(STRAY_GAP),
         "MOST_CELLS": str(limits.CELLS),
     }

@@ -4,7 +4,7 @@ import inspect
 from dataclasses import dataclass
 
 import dls_udfs
-from dls_udfs.arguments import HAS_HEADER_ABOVE
+from dls_udfs.arguments import HAS_HEADER_ABOVE, help_for
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Signature:
     description: str
     arguments: list[str]
     optional: list[str]
+    helps: list[str]
     # Whether a failure shows its reason, where the others show #VALUE!.
     gives_text: bool
 
@@ -34,5 +35,6 @@ def signatures() -> list[Signature]:
         signature = inspect.signature(function)
         optional = [each.name for each in signature.parameters.values() if each.default is not each.empty]
         description, gives_text = " ".join(function.__doc__.split()), signature.return_annotation is str
-        found.append(Signature(name, description, list(signature.parameters), optional, gives_text))
+        helps = help_for(function)
+        found.append(Signature(name, description, list(helps), optional, list(helps.values()), gives_text))
     return found

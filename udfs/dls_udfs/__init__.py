@@ -8,8 +8,17 @@ from typing import Any
 from dls.model.errors import DLSError
 from dls_udfs import answers
 from dls_udfs.arguments import worksheet_function
+from dls_udfs.item_rows import item_rows
 
-__all__ = ["DLS_CHECK", "DLS_COMPARE", "DLS_OPTIMAL_COST", "DLS_OPTIMAL_ORDERS", "DLS_PLAN_COST", "DLS_POLICY"]
+__all__ = [
+    "DLS_CHECK",
+    "DLS_COMPARE",
+    "DLS_OPTIMAL_COST",
+    "DLS_OPTIMAL_ORDERS",
+    "DLS_PLAN_COST",
+    "DLS_PLAN_ITEMS",
+    "DLS_POLICY",
+]
 
 
 @worksheet_function
@@ -50,6 +59,19 @@ def DLS_PLAN_COST(
 ) -> float:
     """The total cost of your own orders."""
     return answers.own_cost(orders, demand, order_cost, holding_cost, price_breaks, options)
+
+
+@worksheet_function
+def DLS_PLAN_ITEMS(
+    demand: Any,
+    items: Any = None,
+    prices: Any = None,
+    options: Any = None,
+    suppliers: Any = None,
+    open_orders: Any = None,
+) -> list[list[Any]]:
+    """The cheapest plan for many items, as a table with headers: each item's status, cost and orders."""
+    return item_rows(locals())
 
 
 @worksheet_function

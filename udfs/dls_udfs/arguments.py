@@ -22,7 +22,21 @@ HELP = {
     "price_breaks": "Optional. A row for each tier: the quantity from which it applies, then its unit price.",
     "options": "Optional. A row for each option: its label, such as Lead time, then its value.",
     "orders": "Your own orders: a row or a column with one for each period.",
+    "items": "Optional. The table of items with its header: a row for each item, with its costs, stock and rules.",
+    "prices": "Optional. The table of prices with its header: a row for each tier of each item.",
+    "suppliers": "Optional. The table of suppliers with its header: their freight and minimum order values.",
+    "open_orders": "Optional. The table of open orders with its header: item, due date and quantity.",
 }
+_HELP_FOR_MANY = HELP | {
+    "demand": "The table of demand with its header: a row for each item, and a column for each period.",
+    "options": "Optional. What holds for all items: a row for each option, with its label and then its value.",
+}
+
+
+def help_for(function: Callable[..., Any]) -> dict[str, str]:
+    """The wizard's text for each of the function's arguments."""
+    names = inspect.signature(function).parameters
+    return {name: (_HELP_FOR_MANY if "items" in names else HELP)[name] for name in names}
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,6 @@ class _Untouched(xw.conversion.Accessor):
 
 def worksheet_function(function: Function) -> Function:
     function = xw.func(category="DLS")(function)
-    for name in inspect.signature(function).parameters:
-        function = xw.arg(name, _Untouched, doc=HELP[name])(function)
+    for name, text in help_for(function).items():
+        function = xw.arg(name, _Untouched, doc=text)(function)
     return function

@@ -2,6 +2,7 @@
 
 import json
 import os
+import struct
 import subprocess
 import time
 from contextlib import suppress
@@ -16,6 +17,8 @@ ANY_CONTENT = 1 | 2 | 4 | 16
 # As in dls.workbook.cells. The worker's package cannot be imported here.
 STRAY_GAP = 1000
 MOST_CELLS = 2_000_000
+# Calc keeps an error as a NaN with the error's number in it. This one is #N/A.
+(NOT_AVAILABLE,) = struct.unpack(">d", bytes.fromhex("7ff8000000007fff"))
 # After Python has failed, the other formulas give the same reason at once for this long.
 SECONDS_TO_RETRY = 60
 
@@ -129,6 +132,9 @@ def call(name: str, header_above_at: int, *arguments: Any) -> tuple[bool, Any]:
     if "error" in reply:
         return False, reply["error"]
     result = reply["result"]
+    for row in result if name == "DLS_PLAN_ITEMS" else ():
+        if row[1] == "error":
+            row[2:-1] = [NOT_AVAILABLE] * len(row[2:-1])
     return True, tuple(map(tuple, result)) if isinstance(result, list) else result
 
 

@@ -19,7 +19,7 @@ Public Sub DlsHelp(control As IRibbonControl)
         "The Policy sheet shows the cheapest plan and why. For many items, start from New catalogue." & _
         vbNewLine & vbNewLine & _
         "Formulas (Windows): =DLS_OPTIMAL_COST(demand, order_cost, holding_cost, price_breaks, options), " & _
-        "DLS_OPTIMAL_ORDERS, DLS_POLICY, DLS_COMPARE and DLS_PLAN_COST. " & _
+        "DLS_OPTIMAL_ORDERS, DLS_POLICY, DLS_COMPARE and DLS_PLAN_COST; for many items, DLS_PLAN_ITEMS. " & _
         "If one shows #VALUE!, DLS_CHECK on the same cells says why." & _
         vbNewLine & vbNewLine & _
         "If nothing happens, run this in a terminal: dls-addin doctor", vbInformation, "DLS"

@@ -21,7 +21,7 @@ End Sub
 
 ' One call to Python, whatever the ranges. HeaderAboveAt is the argument that needs the row above it too.
 Public Function CallPython(ByVal FunctionName As String, ByVal Given As Variant, ByVal HeaderAboveAt As Long) As Variant
-    Dim Python As Object, Sent() As Variant, At As Long
+    Dim Python As Object, Sent() As Variant, At As Long, Result As Variant
     Set Python = Server()
     ReDim Sent(UBound(Given))
     For At = 0 To UBound(Given)
@@ -33,8 +33,22 @@ Public Function CallPython(ByVal FunctionName As String, ByVal Given As Variant,
             Sent(At) = Given(At)
         End If
     Next At
-    CallPython = Python.CallUDF("dls_udfs", FunctionName, (Sent)) ' the brackets pass it by value
+    Result = Python.CallUDF("dls_udfs", FunctionName, (Sent)) ' the brackets pass it by value
+    If FunctionName = "DLS_PLAN_ITEMS" Then MakeErrors Result
+    CallPython = Result
 End Function
+
+' An item without a plan gets real errors for its figures, which stand after its code and status.
+Private Sub MakeErrors(ByRef Table As Variant)
+    Dim R As Long, C As Long
+    For R = LBound(Table, 1) + 1 To UBound(Table, 1)
+        If Table(R, LBound(Table, 2) + 1) = "error" Then
+            For C = LBound(Table, 2) + 2 To UBound(Table, 2)
+                If Table(R, C) = @NO_FIGURE@ Then Table(R, C) = CVErr(xlErrNA)
+            Next C
+        End If
+    Next R
+End Sub
 
 Private Function Server() As Object
 #If Mac Then
