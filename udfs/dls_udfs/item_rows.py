@@ -11,6 +11,7 @@ from dls.outputs import catalogue_sentences
 from dls.planning import Request, plan_tables
 from dls.result import NO_ITEM, Result
 from dls_udfs.arguments import argument_of
+from dls_udfs.cures import split_cures
 
 # Stands for the figures of an item without a plan, since SUM would skip a blank. The spreadsheets make it a real error.
 NO_FIGURE = "#N/A"
@@ -70,11 +71,12 @@ def _rows(result: Result) -> list[list[Any]]:
 def item_rows(given: Mapping[str, Any]) -> list[list[Any]]:
     """`given` has the formula's arguments by name. An error that stops all items is a row too, so it can be read."""
     cells = {name: argument_of(value, name).cells(name) for name, value in given.items()}
-    tables = {"settings" if name == "options" else name: each for name, each in cells.items() if each.values}
     try:
+        cells["settings"], settings = split_cures(cells.pop("options"))
+        tables = {name: each for name, each in cells.items() if each.values}
         if "demand" not in tables:
             raise InputError("demand is blank. Give the table of demand, with its header row.")
-        return _rows(plan_tables(tables, Request(asker=Asker.FORMULA)))
+        return _rows(plan_tables(tables, Request(settings=settings, asker=Asker.FORMULA)))
     except DLSError as error:
         lines = str(error).splitlines()
         return [["Item", "Status", "Total cost", "Message"], *(["", "error", NO_FIGURE, _cut(line)] for line in lines)]
