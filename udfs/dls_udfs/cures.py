@@ -31,9 +31,10 @@ def _unquoted(value: Value) -> str:
 
 
 def _cure_in(line: list[Cell]) -> tuple[str, str] | None:
-    first, *rest = [cell for cell in line if cell.value is not None] or [None]
-    if not (first and isinstance(first.value, str) and (found := _CURE.fullmatch(first.value))):
+    filled = [cell for cell in line if cell.value is not None]
+    if not filled or not (found := _CURE.fullmatch(str(filled[0].value))):
         return None
+    first, *rest = filled
     label, value = found[1].lower(), found[2] or next((cell.value for cell in rest), None)
     if label in _OF_DATES and not found[2] and (len(rest) != 1 or is_period(value) or not is_words(value)):
         return None  # the header of options that change by period

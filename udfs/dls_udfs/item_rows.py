@@ -27,7 +27,7 @@ def _cut(text: str) -> str:
 
 def _findings(result: Result) -> dict[int, list[str]]:
     """By item. What concerns them all is repeated in each planned row, where it cannot be overlooked."""
-    found, general = defaultdict(list), []
+    found, general = defaultdict[int, list[str]](list), list[str]()
     for item, _, message in result.findings:
         (general if item == NO_ITEM else found[item]).append(message)
     if result.solution.linked_gap:
