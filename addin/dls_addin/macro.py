@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from dls.files import replacing
+from dls.inputs.reading import DoubtError
 from dls.model.errors import DLSError
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
@@ -22,6 +22,7 @@ from dls_udfs.live_book import LiveBook, is_mac
 from dls_udfs.safe_xlwings import xw
 
 _LINES_SHOWN = 12
+_SECONDS_A_SHOWING = 1.0
 
 
 class _Stopped(Exception):
@@ -45,16 +46,22 @@ def _tell(app: Any, message: str, mode: str = "critical") -> None:
     app.alert("\n".join(lines), "DLS", mode=mode)
 
 
+def _stop_on_escape() -> None:
+    if native.is_escape_down():
+        raise _Stopped
+
+
 def _progress(app: Any) -> Callable[[int, int], None]:
-    due = 0.0
+    """A search counts steps where a batch counts items, so it shows a share. Each showing is a call to Excel."""
+    due, shown = 0.0, -1
 
     def show(done: int, total: int) -> None:
-        nonlocal due
-        if native.is_escape_down():
-            raise _Stopped
-        if time.monotonic() >= due:
-            due = time.monotonic() + 0.25
-            app.status_bar = f"DLS: planned {done:,} of {total:,} items. Hold Esc to stop."
+        nonlocal due, shown
+        _stop_on_escape()
+        percent = 100 * done // total
+        if percent != shown and time.monotonic() >= due:
+            due, shown = time.monotonic() + _SECONDS_A_SHOWING, percent
+            app.status_bar = f"DLS: planning, {percent}% done. Hold Esc to stop."
 
     return show
 
@@ -80,17 +87,18 @@ def _write(app: Any, live: LiveBook, report: Report) -> list[str]:
 
 
 def _show_fault(app: Any, live: LiveBook, error: DLSError) -> str:
-    """Goes to the bad cell or, for a doubt, to the sheet that says how the cells were read. Returns the message."""
-    if report := getattr(error, "report", None):
-        sheet = report.shown or report.sheets[0].name
-        with suppress(DLSError):  # a protected workbook takes no sheet, and the message stands without it
-            _write(app, live, replace(report, shown=sheet))
-            return f"No plan was made. The sheet {sheet} shows how your cells were read.\n\n{error}"
-    if cell := next((fault.cell for fault in getattr(error, "faults", ()) if fault.cell), None):
+    """Goes to the bad cell or, for a doubt, to the cell that settles it. Returns the message."""
+    cells = [fault.cell for fault in getattr(error, "faults", ()) if fault.cell]
+    said = ["Nothing was changed."]
+    if isinstance(error, DoubtError) and (report := error.report):
+        _write(app, live, report)
+        said = [f"No plan was made. The sheet {report.shown} shows how your cells were read.", *report.warnings]
+        cells = [cell for cell in cells if cell.sheet == report.shown]
+    if cells:
         with suppress(Exception):  # a hidden sheet cannot be shown, and the message names the cell anyway
-            live.book.sheets[cell.sheet].activate()
-            live.range(cell).select()
-    return f"Nothing was changed.\n\n{error}"
+            live.book.sheets[cells[0].sheet].activate()
+            live.range(cells[0]).select()
+    return "\n\n".join([*said, str(error)])
 
 
 def _plan(app: Any) -> tuple[str, str]:
@@ -98,7 +106,9 @@ def _plan(app: Any) -> tuple[str, str]:
     live = LiveBook(app.books.active)
     try:
         outcome = plan_book(live, Request(selection=_selection(live.book), progress=_progress(app)))
+        app.status_bar = "DLS: explaining the plan. Hold Esc to stop."
         report = outcome.report()
+        _stop_on_escape()
     except _Stopped:
         return "Stopped. Nothing was changed.", "info"
     except DLSError as error:

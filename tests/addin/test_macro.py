@@ -18,7 +18,8 @@ from dls.xlsx.writer import workbook_bytes
 from dls_addin import live_writer, macro, native
 from dls_udfs import live_book
 from dls_udfs.safe_xlwings import xw
-from tests.support.windows_excel import SEMIAUTOMATIC, Excel, Range, Typed
+from tests.support.doubts import item_cost, role_cell, two_dates
+from tests.support.windows_excel import SEMIAUTOMATIC, Excel, Range, Recorded, Typed
 from tests.support.workbooks import own_workbook, template
 
 XLWINGS = Path(xw.__file__).parent
@@ -103,7 +104,7 @@ def test_a_catalogue_and_the_selected_item(click, cli, portfolio):
     excel = Excel(portfolio)
     vars(excel)["Selection"] = Range(excel.sheet("Demand"), 5, 3)
     assert click(excel) is None
-    assert any("planned" in str(text) for name, text in excel.log if name == "app.StatusBar")
+    assert any("% done" in str(text) for name, text in excel.log if name == "app.StatusBar")
     cli("plan", portfolio, "-o", portfolio, "--item", "SEAL-102")
     assert_same_cells(excel, portfolio)
 
@@ -120,11 +121,52 @@ def test_a_bad_cell_is_selected_and_nothing_changes(click, tmp_path):
     assert {name for name, _ in excel.log} <= {"app.StatusBar", "book.Activate"}
 
 
-def test_escape_stops_a_long_run(click, portfolio, monkeypatch):
-    monkeypatch.setattr(native, "is_escape_down", lambda: True)
-    excel = Excel(portfolio)
-    assert click(excel) == "Stopped. Nothing was changed."
-    assert len(excel.ActiveWorkbook.Worksheets) == 3
+def test_a_doubt_is_settled_on_the_as_read_sheet(click, tmp_path):
+    excel = Excel(two_dates(tmp_path / "in.xlsx"))
+    before = {title: dict(excel.sheet(title).values) for title in ("Demand", "Items")}
+    assert 'both "Raised" and "Wanted" could be the period' in click(excel)
+    assert [sheet.Name for sheet in excel.ActiveWorkbook.Worksheets] == [*before, "As read"]
+    assert {title: excel.sheet(title).values for title in before} == before
+    sheet = excel.sheet("As read")
+    assert (excel.Selection.Worksheet, excel.Selection.Value) == (sheet, "?")
+    assert ("period",) in sheet.Range(sheet.lists[role_cell(sheet, "Wanted")][1:]).Value
+
+    sheet.values[role_cell(sheet, "Wanted")] = "period"
+    for _ in range(2):  # the choice outlasts the writing of its sheet
+        assert click(excel) is None
+        assert item_cost(excel, "A") == 100
+    sheet.values.update({role_cell(sheet, "Wanted"): "ignore", role_cell(sheet, "Raised"): "period"})
+    assert click(excel) is None
+    assert item_cost(excel, "A") == 50
+
+
+def test_notes_on_the_as_read_sheet_outlast_a_second_doubt(click, tmp_path):
+    excel = Excel(two_dates(tmp_path / "in.xlsx"))
+    click(excel)
+    excel.sheet("As read").values[60, 1] = "Ask sales"
+    assert 'kept as "As read (old)"' in click(excel)
+    assert excel.sheet("As read (old)").values[60, 1] == "Ask sales"
+
+
+def test_escape_stops_at_any_step_before_the_writing(click, portfolio, monkeypatch):
+    monkeypatch.setattr(native, "is_escape_down", is_down := mock.Mock(return_value=False))
+    click(Excel(portfolio))
+    assert is_down.call_count > 1
+    for excel, since in ((Excel(portfolio), "planning"), (Excel(portfolio), "explaining")):
+        before = len(excel.ActiveWorkbook.Worksheets)
+        is_down.side_effect = lambda excel=excel, since=since: since in excel.StatusBar
+        assert click(excel) == "Stopped. Nothing was changed."
+        assert len(excel.ActiveWorkbook.Worksheets) == before
+        assert any("explaining" in str(text) for _, text in excel.log) == (since == "explaining")
+
+
+def test_a_long_search_shows_each_percent_once(monkeypatch):
+    monkeypatch.setattr(macro, "_SECONDS_A_SHOWING", 0)
+    excel = Recorded([], "app")
+    show = macro._progress(excel)
+    for done in range(1001):
+        show(done, 1000)
+    assert [text for _, text in excel.log] == [f"DLS: planning, {n}% done. Hold Esc to stop." for n in range(101)]
 
 
 def test_other_failures_are_told_and_excel_is_restored(click, tmp_path, monkeypatch):
