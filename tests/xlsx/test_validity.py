@@ -9,6 +9,7 @@ import pytest
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes
+from dls_addin.build import addin_bytes
 from tests.support import additions
 from tests.support.package_check import needs_validator, parts, rewrite, sdk_errors
 from tests.support.workbooks import beside, own_workbook, template, values
@@ -28,6 +29,12 @@ def test_the_validator_finds_an_error_where_there_is_one(tmp_path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("workbook_templates/*.xlsx")), ids=lambda path: path.name)
 def test_the_templates(path):
     assert not sdk_errors(path)
+
+
+@needs_validator
+def test_the_add_in(tmp_path):
+    (tmp_path / "dls.xlam").write_bytes(addin_bytes("python"))
+    assert not sdk_errors(tmp_path / "dls.xlam")
 
 
 @needs_validator
