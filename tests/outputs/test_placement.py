@@ -65,6 +65,48 @@ def test_cells_under_orders_that_are_the_users_are_all_left_alone(cli, tmp_path,
     assert beside(values(path, "Policy"), "Total cost") == 3030
 
 
+def with_orders(path, reference, *, header="To buy", scope=None):
+    rows = [[*PLAN[0][:2], header, *PLAN[0][3:]], *PLAN[1:]]
+    book = openpyxl.load_workbook(own_workbook(path, {"Plan": rows, "Log": [[header, "Quantity"], [None, 7]]}, NAMES))
+    (book[scope] if scope else book).defined_names.add(DefinedName("Orders", attr_text=reference))
+    book.save(path)
+    return path
+
+
+def column(path, title, letter):
+    sheet = openpyxl.load_workbook(path)[title]
+    return [sheet[f"{letter}{row}"].value for row in range(1, 6)]
+
+
+@pytest.mark.parametrize("reference", ["Plan!$C:$C", "Plan!$C$1:$C$5"])
+@pytest.mark.parametrize("header", ["To buy", "Q1 2027", "=A1", 2027, dt.datetime(2027, 1, 4), None])
+def test_orders_go_below_any_header_and_beside_their_periods(cli, tmp_path, reference, header):
+    path = with_orders(tmp_path / "in.xlsx", reference, header=header)
+    for _ in range(2):
+        assert cli("plan", path, "-o", path).err == ""
+        assert column(path, "Plan", "C") == [header, 100, 0, 240, 0]
+
+
+@pytest.mark.parametrize("header", ["To buy", "Q1 2027"])
+def test_orders_go_below_a_header_on_another_sheet(cli, tmp_path, header):
+    path = with_orders(tmp_path / "in.xlsx", "Log!$A:$A", header=header)
+    cli("plan", path, "-o", path)
+    assert column(path, "Log", "A") == [header, 100, 0, 240, 0]
+
+
+@pytest.mark.parametrize(("scope", "written"), [("Plan", [100, 0, 240, 0]), ("Log", [None] * 4)])
+def test_a_local_name_orders_is_ours_only_on_the_sheet_of_the_demand(cli, tmp_path, scope, written):
+    path = with_orders(tmp_path / "in.xlsx", f"{scope}!$C$2:$C$5", scope=scope)
+    assert cli("plan", path, "-o", path).status == 0
+    assert column(path, scope, "C")[1:] == written
+
+
+def test_a_table_of_the_users_that_is_called_orders_is_left_alone(cli, tmp_path):
+    before = values(path := with_orders(tmp_path / "in.xlsx", "Log!$A$1:$B$9"), "Log")
+    assert "Log!A1: Orders is more than one row or column" in cli("plan", path, "-o", path).err
+    assert (values(path, "Log"), beside(values(path, "Policy"), "Total cost")) == (before, 3030)
+
+
 @pytest.fixture(params=["today", "format 1"])
 def catalogue(request, cli, tmp_path):
     """Planned, with a Policy sheet too."""
@@ -186,6 +228,25 @@ def test_settings_are_no_additions_and_a_question_leaves_the_plan_alone(cli, tmp
         "Asked": "Asked (old)"
     }
     assert values(path, "Policy") == policy
+
+
+@pytest.mark.parametrize("saver", ["openpyxl", pytest.param("LibreOffice", marks=needs_libreoffice)])
+def test_a_role_chosen_on_the_as_read_sheet_is_no_addition(cli, tmp_path, saver):
+    def choose(sheet):
+        (row,) = (row for row in sheet.iter_rows() if row[1].value == "Zeta")
+        assert row[2].value != "ignore"
+        row[2].value = "ignore"
+
+    path = own_workbook(tmp_path / "in.xlsx", {"Demand": additions.WITH_AN_UNKNOWN_COLUMN})
+    costs = ("--order-cost", 10, "--holding-cost", 1)
+    cli("plan", path, "-o", path, *costs)
+    changed(path, choose, "As read")
+    if saver == "LibreOffice":
+        (path,) = convert([path], tmp_path / "saved")
+    assert (cli("plan", path, "-o", path, *costs).err, kept(path)) == ("", [])
+    changed(path, additions.note_beside, "As read")
+    cli("plan", path, "-o", path, *costs)
+    assert (kept(path), beside(values(path, "As read"), "Zeta")) == (["As read (old)"], "ignore")
 
 
 def test_names_for_kept_sheets_are_free_and_need_an_unprotected_workbook(cli, tmp_path):

@@ -33,3 +33,6 @@ def chart(sheet):
 
 
 ADDITIONS = [note_beside, note_below, note_over_a_number, comment, table, chart]
+
+# Demand with a column whose role can be chosen on the As read sheet.
+WITH_AN_UNKNOWN_COLUMN = [["Item", "Period", "Demand", "Zeta"], ["A", 1, 50, 7], ["A", 2, 40, 9], ["B", 1, 5, 8]]

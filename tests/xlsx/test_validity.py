@@ -61,6 +61,16 @@ def test_results_in_a_template_and_beside_a_kept_sheet(cli, tmp_path, flags):
     assert not sdk_errors(path) - before
 
 
+@needs_validator
+def test_the_as_read_sheet_with_its_drop_downs(cli, tmp_path):
+    path = own_workbook(tmp_path / "in.xlsx", {"Demand": additions.WITH_AN_UNKNOWN_COLUMN})
+    before = sdk_errors(path)  # openpyxl's own
+    for _ in range(2):
+        assert cli("plan", path, "--order-cost", 10, "--holding-cost", 1, "-o", path).status == 0
+        assert openpyxl.load_workbook(path)["As read"].data_validations.count
+        assert not sdk_errors(path) - before
+
+
 def empty_styles(found):
     found[STYLES] = b'<styleSheet xmlns="%b"/>' % MAIN
 

@@ -36,6 +36,12 @@ def _bytes(path: Path, most: int | None = None) -> bytes:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from None
 
 
+def _is_pipe(path: Path) -> bool:
+    with suppress(OSError):  # reading it will say what is wrong
+        return path.is_fifo()
+    return False
+
+
 def _is_open_document(path: Path) -> bool:
     with suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError), zipfile.ZipFile(path) as package:
         return "mimetype" in package.namelist()
@@ -44,7 +50,7 @@ def _is_open_document(path: Path) -> bool:
 
 def open_source(path: Path, encoding: str | None, warnings: list[str]) -> Book | Cells:
     """A workbook, or the one table of a text file. Only a `FileBook` can be written to."""
-    if path.is_fifo():  # it can be read only once
+    if _is_pipe(path):  # it can be read only once
         return read_csv(path, encoding, warnings)
     head = _bytes(path, 8192)
     # Each reader is imported when it is needed, so that none slows the start of the others.

@@ -1,6 +1,8 @@
 """Finds one item's ranges by their defined names."""
 
 import re
+from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import PurePath
@@ -41,19 +43,21 @@ def _in_scope(book: Book, sheet: str | None) -> dict[str, Name]:
     def rank(name: Name) -> int:
         return 2 if name.sheet == sheet else 1 if name.sheet is None else 0
 
-    # An input may be local to the sheet that it stands on. We write to Orders, so another sheet's is not ours.
-    lone = (
-        {
-            name
-            for name in names
-            if name.sheet not in homes
-            and sum(n.name == name.name for n in names) == 1
-            and _plain(name.name) != "orders"
-        }
-        if len(names) < 500
-        else set()
-    )
-    return {_plain(name.name): name for name in sorted(names, key=rank) if rank(name) or name in lone}
+    found = {_plain(name.name): name for name in sorted(names, key=rank) if rank(name)}
+    # An input may be local to the sheet that it stands on. We write to Orders, so it must be the demand's sheet.
+    uses = Counter(name.name for name in names)
+    lone = [name for name in names if name.sheet not in homes and uses[name.name] == 1]
+    for name in lone:
+        if _plain(name.name) != "orders" or name.sheet == _sheet_of_demand(book, found):
+            found.setdefault(_plain(name.name), name)
+    return found
+
+
+def _sheet_of_demand(book: Book, names: dict[str, Name]) -> str | None:
+    with suppress(Unreadable):
+        if "demand" in names and isinstance(area := _resolve(book, names, names["demand"].refers_to), Area):
+            return area.sheet
+    return None
 
 
 def has_names(book: Book) -> bool:

@@ -22,7 +22,7 @@ from dls.inputs.values.periods import DATED, PeriodDoubt, Timeline, timeline
 from dls.model import limits
 from dls.model.errors import CellError
 from dls.model.remarks import ItemSheet
-from dls.workbook.cells import ErrorValue, Uncalculated, Value
+from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value
 
 
 @dataclass
@@ -146,18 +146,43 @@ class _Reader:
                         )
                 sheet.current_orders = tuple(current)
         if inputs.orders:
-            orders = self.in_step(inputs.orders, "Orders", _is_orders_label).part(columns=slice(self.total_at))
-            is_led = is_words(orders.cell(0, 0).value) or is_note(orders.cell(0, 0).value)
-            if is_led and len(orders.columns) > count:  # a header of the user's own
-                orders = orders.part(columns=slice(1, None))
-            if len(orders.columns) < count:
-                message = f"Orders has {len(orders.columns)} cells, but demand has {count} periods."
-                self.findings.faults.append(
-                    inputs.orders.cell(0, 0).fault(f"{message} Extend it in Formulas > Name Manager.")
-                )
-            else:
-                sheet.orders_area = orders.part(columns=slice(max(count, orders.width))).area(orders.source.name)
+            sheet.orders_area = self._orders_area(inputs.orders, count)
         return sheet
+
+    def _orders_area(self, named: Cells, count: int) -> Area | None:
+        """The cells that take the orders, which are those behind any header."""
+        try:
+            row = _as_row(named, "Orders")
+        except CellError:  # a table of the user's own that has this name
+            message = "Orders is more than one row or column, so it was left as it is."
+            self.findings.warn(named.cell(0, 0), f"{message} The orders are on the Policy sheet.")
+            return None
+        if lead := self._lead_beside_demand(row, count):
+            orders = row.part(columns=slice(lead, None))
+        else:
+            orders = self.in_step(named, "Orders", _is_orders_label)
+            if _is_header(orders.cell(0, 0).value) and len(orders.columns) > count:
+                orders = orders.part(columns=slice(1, None))
+        orders = orders.part(columns=slice(self.total_at))
+        if len(orders.columns) < count:
+            message = f"Orders has {len(orders.columns)} cells, but demand has {count} periods."
+            self.findings.faults.append(named.cell(0, 0).fault(f"{message} Extend it in Formulas > Name Manager."))
+            return None
+        return orders.part(columns=slice(max(count, orders.width))).area(orders.source.name)
+
+    def _lead_beside_demand(self, row: Cells, count: int) -> int:
+        """How many cells come before the first period in a range that runs beside all the periods, or else 0."""
+        lead = self.demand.columns[0] - row.columns[0]
+        is_parallel = (row.source.name, row.is_turned) == (self.demand.source.name, self.demand.is_turned)
+        if not is_parallel or not 0 < lead <= len(row.columns) - count:
+            return 0
+        heads = [cell.value for cell in row.line(0)[:lead]]
+        is_headed = lead == 1 or (len(heads) == lead and _is_header(heads[-1]))
+        return lead if is_headed or all(head is None for head in heads) else 0
+
+
+def _is_header(value: Value) -> bool:
+    return isinstance(value, str) and not is_number(value)
 
 
 def _as_row(cells: Cells, subject: str) -> Cells:
