@@ -45,7 +45,7 @@ class _Progress:
             print(f"\r{text:50}" if self._is_terminal else f"{text}\n", end="", file=sys.stderr, flush=True)
 
     def __call__(self, done: int, count: int) -> None:
-        self.show(f"Planned {done:,} of {count:,} items")
+        self.show(f"Planning: {done / count:.0%}")
 
     def writing(self, sheet: str, row: int) -> None:
         self.show(f"Writing {sheet}, row {row:,}")

@@ -233,20 +233,21 @@ def test_settings_are_no_additions_and_a_question_leaves_the_plan_alone(cli, tmp
 @pytest.mark.parametrize("saver", ["openpyxl", pytest.param("LibreOffice", marks=needs_libreoffice)])
 def test_a_role_chosen_on_the_as_read_sheet_is_no_addition(cli, tmp_path, saver):
     def choose(sheet):
-        (row,) = (row for row in sheet.iter_rows() if row[1].value == "Zeta")
-        assert row[2].value != "ignore"
-        row[2].value = "ignore"
+        roles = {row[1].value: row[2] for row in sheet.iter_rows()}
+        roles["Zeta"].value, roles["Demand"].value = roles["Demand"].value, roles["Zeta"].value
+
+    def orders():
+        run = cli("plan", path, "-o", path, "--order-cost", 1, "--holding-cost", 1, "--json")
+        return run.json["items"][0]["orders"]
 
     path = own_workbook(tmp_path / "in.xlsx", {"Demand": additions.WITH_AN_UNKNOWN_COLUMN})
-    costs = ("--order-cost", 10, "--holding-cost", 1)
-    cli("plan", path, "-o", path, *costs)
+    assert orders() == [50, 40]
     changed(path, choose, "As read")
     if saver == "LibreOffice":
         (path,) = convert([path], tmp_path / "saved")
-    assert (cli("plan", path, "-o", path, *costs).err, kept(path)) == ("", [])
+    assert (orders(), kept(path)) == ([7, 9], [])
     changed(path, additions.note_beside, "As read")
-    cli("plan", path, "-o", path, *costs)
-    assert (kept(path), beside(values(path, "As read"), "Zeta")) == (["As read (old)"], "ignore")
+    assert (orders(), orders(), kept(path)) == ([7, 9], [7, 9], ["As read (old)"])
 
 
 def test_names_for_kept_sheets_are_free_and_need_an_unprotected_workbook(cli, tmp_path):
