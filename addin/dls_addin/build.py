@@ -26,6 +26,8 @@ from dls_udfs.item_rows import NO_FIGURE
 from dls_udfs.safe_xlwings import xw
 
 _RIBBON_PART = "customUI/customUI.xml"
+# For the VBA and for Calc's bridge, neither of which can import them.
+SHARED_CONSTANTS = {"NO_FIGURE": NO_FIGURE, "STRAY_GAP": str(STRAY_GAP), "MOST_CELLS": str(limits.CELLS)}
 
 
 def source(name: str) -> str:
@@ -105,9 +107,7 @@ def modules(interpreter: str, log: Path) -> dict[str, str]:
         "INTERPRETER": literal(interpreter),
         "DLL_FOLDER": literal(str(dll_folder())),
         "LOG": literal(str(log)),
-        "NO_FIGURE": literal(NO_FIGURE),
-        "STRAY_GAP": str(STRAY_GAP),
-        "MOST_CELLS": str(limits.CELLS),
+        **SHARED_CONSTANTS,
     }
     parts = "\n".join(source(f"vba/{part}.cls") for part in ("ThisWorkbook", "buttons", "formulas", "ranges"))
     bridge = re.sub("@([A-Z_]+)@", lambda match: values[match[1]], parts)
@@ -129,6 +129,14 @@ def applescript(interpreter: str, log: Path) -> str:
     return re.sub("@([A-Z]+)@", lambda match: words[match[1]], source("vba/dls.applescript"))
 
 
+def _our_part(name: str, of_shell: bytes) -> bytes:
+    if name == _RIBBON_PART:
+        return source("ribbon.xml").encode()
+    if name == "xl/workbook.xml":  # Excel writes this setting, but the Open XML SDK refuses its value
+        return re.sub(rb"<x14:workbookPr defaultImageDpi=\"\d+\"/>", b"<x14:workbookPr/>", of_shell)
+    return of_shell
+
+
 def addin_bytes(interpreter: str, log: Path | None = None) -> bytes:
     log = log or places_for(sys.platform).log
     shell = resources.files(xw).joinpath("quickstart_addin_ribbon.xlam")
@@ -146,8 +154,7 @@ def addin_bytes(interpreter: str, log: Path | None = None) -> bytes:
             addin.save()
         with zipfile.ZipFile(path) as built, zipfile.ZipFile(output, "w") as final:
             for name in built.namelist():
-                data = source("ribbon.xml").encode() if name == _RIBBON_PART else built.read(name)
-                final.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+                final.writestr(zipfile.ZipInfo(name), _our_part(name, built.read(name)), zipfile.ZIP_DEFLATED)
     return output.getvalue()
 
 

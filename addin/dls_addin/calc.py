@@ -11,7 +11,7 @@ from xml.sax.saxutils import escape
 
 from dls.files import replacing
 from dls.model.errors import FileError
-from dls_addin.build import source
+from dls_addin.build import SHARED_CONSTANTS, source
 from dls_addin.places import Places
 from dls_addin.signatures import signatures
 
@@ -49,8 +49,8 @@ def _basic() -> str:
 
 
 def files(places: Places, interpreter: str) -> dict[Path, bytes]:
-    values = {"INTERPRETER": interpreter, "LOG": str(places.log)}
-    bridge = re.sub('"@([A-Z]+)@"', lambda match: ascii(values[match[1]]), source("libreoffice/bridge.py"))
+    values = {"INTERPRETER": interpreter, "LOG": str(places.log), **SHARED_CONSTANTS}
+    bridge = re.sub('"@([A-Z_]+)@"', lambda match: ascii(values[match[1]]), source("libreoffice/bridge.py"))
     return {
         places.libreoffice / "basic/Standard/DLS.xba": _basic().encode(),
         places.libreoffice / "Scripts/python/dls_bridge.py": bridge.encode(),

@@ -11,12 +11,12 @@ from typing import Any
 
 INTERPRETER = "@INTERPRETER@"
 LOG = "@LOG@"
+NO_FIGURE = "@NO_FIGURE@"
+STRAY_GAP = int("@STRAY_GAP@")
+MOST_CELLS = int("@MOST_CELLS@")
 # Bits of com.sun.star.util.NumberFormat and com.sun.star.sheet.CellFlags.
 DATE, LOGICAL = 2 | 4, 1024
 ANY_CONTENT = 1 | 2 | 4 | 16
-# As in dls.workbook.cells. The worker's package cannot be imported here.
-STRAY_GAP = 1000
-MOST_CELLS = 2_000_000
 # Calc keeps an error as a NaN with the error's number in it. This one is #N/A.
 (NOT_AVAILABLE,) = struct.unpack(">d", bytes.fromhex("7ff8000000007fff"))
 # After Python has failed, the other formulas give the same reason at once for this long.
@@ -134,7 +134,7 @@ def call(name: str, header_above_at: int, *arguments: Any) -> tuple[bool, Any]:
     result = reply["result"]
     for row in result if name == "DLS_PLAN_ITEMS" else ():
         if row[1] == "error":
-            row[2:-1] = [NOT_AVAILABLE] * len(row[2:-1])
+            row[2:] = [NOT_AVAILABLE if value == NO_FIGURE else value for value in row[2:]]
     return True, tuple(map(tuple, result)) if isinstance(result, list) else result
 
 

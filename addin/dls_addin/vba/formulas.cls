@@ -44,7 +44,7 @@ Private Sub MakeErrors(ByRef Table As Variant)
     For R = LBound(Table, 1) + 1 To UBound(Table, 1)
         If Table(R, LBound(Table, 2) + 1) = "error" Then
             For C = LBound(Table, 2) + 2 To UBound(Table, 2)
-                If Table(R, C) = @NO_FIGURE@ Then Table(R, C) = CVErr(xlErrNA)
+                If Table(R, C) = "@NO_FIGURE@" Then Table(R, C) = CVErr(xlErrNA)
             Next C
         End If
     Next R
