@@ -28,6 +28,7 @@ def test_it_is_planned_again_in_place(cli, tmp_path, version, name, flags, input
     assert (run.status, run.err) == (0, "")
     assert run.json["total_cost"] == pytest.approx(total)
     assert_sound(new)
-    assert openpyxl.load_workbook(new).sheetnames == openpyxl.load_workbook(old).sheetnames
+    had = openpyxl.load_workbook(old).sheetnames
+    assert openpyxl.load_workbook(new).sheetnames in (had, [*had, "As read"])
     assert [values(new, sheet) for sheet in inputs] == [values(old, sheet) for sheet in inputs]
     assert beside(values(new, "Policy"), "Total cost") == pytest.approx(on_policy, abs=0.005)

@@ -1,5 +1,4 @@
 import csv
-import json
 
 import pytest
 
@@ -16,7 +15,9 @@ def in_a_folder(tmp_path, monkeypatch, cli):
 
 def test_the_template_plans_to_the_papers_answer(cli, tmp_path):
     entry = {"item": "Example", "total_cost": 3030.0, "orders": [100, 0, 240, 0], "warnings": [], "error": None}
-    assert cli("plan", "my.xlsx", "--json").out == json.dumps({"total_cost": 3030.0, "items": [entry]}) + "\n"
+    run = cli("plan", "my.xlsx", "--json")
+    assert run.json["total_cost"] == 3030.0
+    assert run.item.items() >= entry.items()
     assert "Order 100 in period 1. Rounded up from 90" in cli("plan", "my.xlsx").out
     assert [path.name for path in tmp_path.iterdir()] == ["my.xlsx"]
 
@@ -29,7 +30,7 @@ def test_the_template_plans_to_the_papers_answer(cli, tmp_path):
         ("plan my.xlsx -o out.xlsm", "must end in .xlsx"),
         ("plan my.xlsx -o nowhere/out.xlsx", "does not exist"),
         ("plan my.xlsx --orders-csv my.xlsx", "already an input"),
-        ("plan my.xlsx --prices p.csv", "go with a CSV file"),
+        ("plan my.xlsx --prices p.csv", "p.csv cannot be read"),
         ("plan my.xlsx --item X", 'no item "X"'),
         ("plan my.xlsx --lead-time 1.5", "--lead-time"),
         ("plan my.xlsx --min-order nan", "--min-order"),

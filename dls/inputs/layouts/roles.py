@@ -16,6 +16,7 @@ from dls.inputs.reading import UNKNOWN, Entry, Reading
 from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cell
 from dls.inputs.sources.table import Table
+from dls.inputs.values import labels
 from dls.inputs.values.units import CURRENCY_WORDS, UNIT_WORDS, without_stated_unit
 from dls.inputs.values.words import words
 from dls.workbook.cells import Value, column_letters
@@ -136,13 +137,15 @@ class Candidate:
         if own := vocabulary.own(self.label.value, self.profile):
             self.role, self.score = own, _WHOLE + 10
             return self
+        is_figures = holds in Holds.NUMBERS | Holds.DATES and not self.profile.counts_rows
+        self.role = vocabulary.unknown if is_figures else IGNORE
         for score, rule in _matches(vocabulary, self.label.value):
             fits = holds in rule.holds or (holds is Holds.NOTHING and rule.understands(_words_of(self.label.value)))
             if fits and (rule.test is None or holds is Holds.NOTHING or rule.test(self.profile)):
                 self.role, self.score, self.rule = rule.role, score, rule
-                return self
-        is_figures = holds in Holds.NUMBERS | Holds.DATES and not self.profile.counts_rows
-        self.role = vocabulary.unknown if is_figures else IGNORE
+                break
+        if self.rule and not self.is_sure and (misspelt := labels.nearest_option(self.label.value, 0.88)):
+            self.role = vocabulary.own(misspelt.label, self.profile) or self.role
         return self
 
     def favour(self, role: str, bonus: float) -> None:
