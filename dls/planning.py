@@ -8,7 +8,7 @@ from pathlib import Path
 from dls.inputs.finding import Given, Sources, find_records
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
-from dls.inputs.reading import Asker, DoubtError, Reading
+from dls.inputs.reading import DoubtError, Reading
 from dls.inputs.records import Records
 from dls.inputs.saved_settings import AS_READ, saved_settings
 from dls.inputs.sources.located import Cells
@@ -29,7 +29,6 @@ from dls.workbook.layout import Report
 from dls.xlsx.book import FileBook
 
 __all__ = ["Request", "plan_book", "plan_files", "plan_inputs", "plan_tables", "read_inputs"]
-_OF_A_FORMULA = Request(asker=Asker.FORMULA)
 
 
 def plan_book(book: Book, request: Request) -> Outcome:
@@ -58,15 +57,15 @@ def plan_tables(tables: Mapping[str, Given], request: Request) -> Result:
     return settle(partial(find_records, Sources(None, tables)), request)[1]
 
 
-def plan_inputs(inputs: Inputs) -> Outcome:
+def plan_inputs(inputs: Inputs, request: Request) -> Outcome:
     """One item from the arguments of a formula."""
-    records, result = settle(_finder_of(inputs), _OF_A_FORMULA)
+    records, result = settle(_finder_of(inputs), request)
     return Outcome(None, result, True, sheet=records.sheet)
 
 
-def read_inputs(inputs: Inputs) -> tuple[Catalogue, ItemSheet]:
+def read_inputs(inputs: Inputs, request: Request) -> tuple[Catalogue, ItemSheet]:
     """The same item, for a formula that needs no plan."""
-    records, catalogue, remarks = read(_finder_of(inputs), _OF_A_FORMULA)
+    records, catalogue, remarks = read(_finder_of(inputs), request)
     if faults := [*(doubt.fault for doubt in records.items.reading.doubts), *remarks.errors.get(0, ())]:
         raise CellError(faults)
     return catalogue, records.sheet or ItemSheet()

@@ -41,6 +41,7 @@ def read(find: Finder, request: Request, settings: Settings | None = None) -> tu
     try:
         records = find(reading)
         catalogue, remarks = assemble(records, request.defaults)
+        remarks.is_for_formula = request.asker.is_formula
         if reading.general.faults:
             raise CellError(reading.general.faults + (remarks.errors.get(0, []) if records.is_single else []))
     except DoubtError:
@@ -72,7 +73,7 @@ def settle(find: Finder, request: Request) -> tuple[Records, Result]:
 def _matters(doubt: Doubt, find: Finder, request: Request, result: Result) -> bool:
     for choice in doubt.choices:
         try:
-            other = plan_catalogue(*read(find, request, request.settings.with_(choice))[1:])
+            other = plan_catalogue(*read(find, request, request.settings.with_(choice))[1:], request.progress)
         except DLSError:
             return True
         is_same = (

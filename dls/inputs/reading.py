@@ -20,7 +20,13 @@ class Asker(Enum):
     COMMAND = "command"
     BUTTON = "button"
     PYTHON = "python"
+    # The formulas for one item take odd prices as they stand, and only warn of a misspelt option.
     FORMULA = "formula"
+    ITEMS_FORMULA = "items formula"
+
+    @property
+    def is_formula(self) -> bool:
+        return self in (Asker.FORMULA, Asker.ITEMS_FORMULA)
 
 
 @dataclass
@@ -116,8 +122,8 @@ class Reading:
         if not choices:
             return cell.fault(message)
         cures = " or ".join(self._cure(choice) for choice in choices[:8])
-        opening = {Asker.BUTTON: "On the As read sheet, set", Asker.FORMULA: "Add to the options the row"}
-        return cell.fault(f"{message} {opening.get(self.asker, 'Give')} {cures}.")
+        opening = "On the As read sheet, set" if self.asker is Asker.BUTTON else "Give"
+        return cell.fault(f"{message} {'Add to the options the row' if self.asker.is_formula else opening} {cures}.")
 
     def _cure(self, choice: Setting) -> str:
         table, name, role = choice.table, choice.name, choice.role

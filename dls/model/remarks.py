@@ -22,15 +22,17 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     # The items that get a Recursion sheet when they are looked at closely.
     show_recursion: frozenset[int] = frozenset()
+    # Whether a formula asked, which has neither an As read sheet nor flags.
+    is_for_formula: bool = False
 
     @property
     def heading(self) -> str | None:
         if not self.planned_without:
             return None
-        return (
-            f"Planned without: {', '.join(self.planned_without)}. Give each a role, or the role ignore,"
-            " on the As read sheet or with --column."
-        )
+        how = "on the As read sheet or with --column"
+        if self.is_for_formula:
+            how = 'by a row in the options, such as items.ignore, "Weight"'
+        return f"Planned without: {', '.join(self.planned_without)}. Give each a role, or the role ignore, {how}."
 
 
 @dataclass

@@ -106,7 +106,7 @@ def test_check_gives_warnings_and_why_there_is_no_plan(call):
 
 def test_several_formulas_on_the_same_inputs_solve_once(call, monkeypatch):
     solved, plan_item = [], answers.plan_item
-    monkeypatch.setattr(answers, "plan_item", lambda item: solved.append(item) or plan_item(item))
+    monkeypatch.setattr(answers, "plan_item", lambda *given: solved.append(given) or plan_item(*given))
     for name in ("DLS_OPTIMAL_COST", "DLS_OPTIMAL_ORDERS", "DLS_POLICY", "DLS_CHECK"):
         call(name, ((1.0, 777.0),), 10.0, 1.0)
     assert len(solved) == 1

@@ -7,15 +7,17 @@ from typing import Any
 from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
 from dls.inputs.layouts.one_item.option_rows import Row
 from dls.inputs.layouts.one_item.ranges import Inputs
+from dls.inputs.reading import Asker
 from dls.item_result import ItemResult
 from dls.model.errors import DLSError, InfeasibleError, InputError, LimitError
 from dls.model.options import in_sheet_words
 from dls.outcome import Outcome
-from dls.planning import plan_inputs, read_inputs
+from dls.planning import Request, plan_inputs, read_inputs
 from dls.solver.audit import price_orders
 from dls.solver.kernel import TOO_MUCH_WORK
 from dls.solver.refusals import past_limit
 from dls_udfs.arguments import Argument, argument_of
+from dls_udfs.cures import split_cures
 
 _ONE_ITEM = ("demand", "order_cost", "holding_cost", "price_breaks", "options")
 _REMEMBERED = 256
@@ -23,17 +25,18 @@ _ONE_SUPPLIER = "This formula needs one offer from one supplier, and no budget."
 _recent: OrderedDict[str, Outcome | DLSError] = OrderedDict()
 
 
-def _inputs(arguments: Sequence[Argument], orders: Argument | None = None) -> Inputs:
+def _inputs(arguments: Sequence[Argument], orders: Argument | None = None) -> tuple[Inputs, Request]:
     demand, order_cost, holding_cost, prices, options = arguments
     rows = {"order_cost": Row(order_cost.cells("order_cost")), "holding_cost": Row(holding_cost.cells("holding_cost"))}
-    inputs = Inputs("", demand.cells("demand"), None, rows, prices.cells("price_breaks"), options.cells("options"))
+    rules, settings = split_cures(options.cells("options"))
+    inputs = Inputs("", demand.cells("demand"), None, rows, prices.cells("price_breaks"), rules)
     inputs.current_orders = orders.cells("orders") if orders else None
-    return inputs
+    return inputs, Request(settings=settings, asker=Asker.FORMULA)
 
 
-def plan_item(inputs: Inputs) -> Outcome:
+def plan_item(inputs: Inputs, request: Request) -> Outcome:
     """A formula gives a bare answer, so it gives only one that is proven."""
-    outcome = plan_inputs(inputs)
+    outcome = plan_inputs(inputs, request)
     if outcome.result.is_proven:
         return outcome
     if outcome.is_linked:
@@ -53,7 +56,7 @@ def planned(*given: Any) -> Outcome:
     key = repr(arguments)
     if key not in _recent:
         try:
-            _recent[key] = plan_item(_inputs(arguments))
+            _recent[key] = plan_item(*_inputs(arguments))
         except DLSError as error:
             _recent[key] = error
     _recent.move_to_end(key)
@@ -67,7 +70,7 @@ def planned(*given: Any) -> Outcome:
 
 def own_cost(orders: Any, *given: Any) -> float:
     own = argument_of(orders, "orders")
-    catalogue, sheet = read_inputs(_inputs(list(map(argument_of, given, _ONE_ITEM)), own))
+    catalogue, sheet = read_inputs(*_inputs(list(map(argument_of, given, _ONE_ITEM)), own))
     if len(catalogue.supply.offers(0)) > 1 or catalogue.budget is not None:
         raise InputError(_ONE_SUPPLIER)
     try:

@@ -76,7 +76,7 @@ def item_rows(given: Mapping[str, Any]) -> list[list[Any]]:
         tables = {name: each for name, each in cells.items() if each.values}
         if "demand" not in tables:
             raise InputError("demand is blank. Give the table of demand, with its header row.")
-        return _rows(plan_tables(tables, Request(settings=settings, asker=Asker.FORMULA)))
+        return _rows(plan_tables(tables, Request(settings=settings, asker=Asker.ITEMS_FORMULA)))
     except DLSError as error:
         lines = str(error).splitlines()
         return [["Item", "Status", "Total cost", "Message"], *(["", "error", NO_FIGURE, _cut(line)] for line in lines)]

@@ -10,6 +10,7 @@ from dls.inputs.records import Demand, Figures
 from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Table
+from dls.inputs.values.labels import is_option_header, nearest_option
 from dls.inputs.values.numbers import is_note, is_number
 from dls.inputs.values.periods import is_calendar
 
@@ -21,11 +22,7 @@ def read_settings(cells: Cells, demand: Demand, reading: Reading) -> list[Figure
         line = cells.line(down)
         at = next((n for n, cell in enumerate(line) if cell.value is not None), 0)
         values = [cell for cell in line[at + 1 :] if cell.value is not None and not is_note(cell.value)]
-        if (
-            not values
-            or not (own_role(line[at].value, None) or (isinstance(line[at].value, str) and is_number(values[0].value)))
-            or _is_header(line, demand)
-        ):
+        if not values or not _may_be_option(line[at], values[0], reading) or _is_header(line, demand):
             heads = line if _is_header(line, demand) else heads
             continue
         role = role_of_label(line[at], values[0], reading)
@@ -67,6 +64,14 @@ def read_settings(cells: Cells, demand: Demand, reading: Reading) -> list[Figure
             )
         )
     return figures
+
+
+def _may_be_option(label: Cell, first: Cell, reading: Reading) -> bool:
+    """A misspelt label counts too, so that it is asked about. A formula's options hold no prose."""
+    if not isinstance(label.value, str) or is_option_header(label.value):
+        return False
+    is_known = own_role(label.value, None) or nearest_option(label.value, 0.75)
+    return bool(is_known or is_number(first.value) or reading.asker.is_formula)
 
 
 def _is_header(line: list[Cell], demand: Demand) -> bool:

@@ -48,13 +48,16 @@ def role_of_label(label: Cell, first: Cell, reading: Reading) -> str:
     entry = reading.enter(
         "items", each.name, label.where, each.profile.shown, role if is_sure else IGNORE if meant else role, ROLES
     )
-    if meant and not is_sure and not entry.is_set and reading.asker is not Asker.FORMULA:
+    if meant and not is_sure and not entry.is_set:
         message = (
             f'"{label.value}" is no known option. The nearest is "{ALL_OPTIONS[meant].label}".'
             if role == UNKNOWN
             else f'"{label.value}" may be the {meant.replace("_", " ")}.'
         )
-        reading.ask(label, message, [entry.as_(meant), entry.as_(IGNORE)])
+        if reading.asker is Asker.FORMULA:
+            reading.general.warn(label, f"{message} It was ignored.")
+        else:
+            reading.ask(label, message, [entry.as_(meant), entry.as_(IGNORE)])
     return entry.role
 
 

@@ -12,6 +12,7 @@ from dls.inputs.layouts.demand_grid import read_grid
 from dls.inputs.layouts.horizon import Horizon, as_they_stand
 from dls.inputs.layouts.one_item.option_rows import Row, option_rows, row_figures
 from dls.inputs.layouts.prices import read_prices
+from dls.inputs.reading import Asker
 from dls.inputs.records import Demand, Records
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Table
@@ -230,4 +231,6 @@ def read_ranges(inputs: Inputs, items: ItemList) -> Records:
     records = Records(items, demand, figures, sheet=reader.sheet(demand))
     if inputs.prices and any(value is not None for row in inputs.prices.values for value in row):
         records.prices.append(read_prices(inputs.prices, items, demand.horizon, reader.mark))
+    if reading.asker is Asker.FORMULA:  # a sheet's other tables are still to be read
+        reading.check_settings_were_used()
     return records
