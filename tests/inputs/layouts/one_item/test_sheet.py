@@ -204,7 +204,7 @@ def test_the_template_without_its_names(cli, tmp_path):
         ([["Demand", 50, "abc", 120], *ROWS[1:]], 'S!C1: demand is "abc"'),
         ([*ROWS, [], ["Lead time", "two"]], 'S!B9: lead time is "two"'),
         ([["Demand", 5, 5], *ROWS[1:], [], ["Lead time (days)", 14]], "the periods have no dates"),
-        ([*ROWS, [], ["Saftey stock", 5]], 'may be the safety stock. Give --column items.safety_stock='),
+        ([*ROWS, [], ["Saftey stock", 5]], "may be the safety stock. Give --column items.safety_stock="),
     ],
 )
 def test_labels_that_do_not_serve(plan_own, rows, words):
