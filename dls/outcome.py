@@ -62,7 +62,8 @@ class Outcome:
         """Of the item in focus, unless that is linked."""
         assert self.item
         assert not self.is_linked
-        return explain(self.item.problem, self.item.plan, is_proven=not self.item.gap)
+        is_asked = self.focus in self.result.remarks.show_recursion
+        return explain(self.item.problem, self.item.plan, is_proven=not self.item.gap, show_recursion=is_asked)
 
     def report(self) -> Report:
         return self.report_for(self.book)

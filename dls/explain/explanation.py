@@ -1,5 +1,6 @@
 """All that the Policy sheet says about one plan, as data."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ from dls.solver.horizons import Horizons, horizons_within
 from dls.solver.needs import needs_of
 
 _TIERS_WEIGHED, _CUTS_SHOWN = 8, 4
+# In partial policies: about a third of a second.
+_RECURSION_WORK = 1_500_000
 
 
 @dataclass
@@ -49,7 +52,9 @@ class Explanation:
                 self.left_out.append(name)
 
 
-def explain(problem: Problem, plan: Plan, *, is_proven: bool = True, work: int | None = None) -> Explanation:
+def explain(
+    problem: Problem, plan: Plan, *, is_proven: bool = True, work: int | None = None, show_recursion: bool = False
+) -> Explanation:
     """The most useful parts come first, in case the work runs out. A plan that is not proven gets no advice."""
     needs, trials = needs_of(problem), Trials(problem, plan, work if is_proven else 0)
     found = Explanation(orders_of(problem, plan, needs), alternatives=fitted_plans(problem, plan))
@@ -77,7 +82,7 @@ def explain(problem: Problem, plan: Plan, *, is_proven: bool = True, work: int |
     _add_price_cuts(found, trials)
     _add_horizons(found, trials)
     try:
-        found.recursion = recurse_problem(problem)
+        found.recursion = recurse_problem(problem, work=math.inf if show_recursion else _RECURSION_WORK)
     except InputError as error:
         found.why_no_recursion = str(error)
     return found

@@ -4,6 +4,7 @@ It reads beside the paper's equations 5 to 11, and periods count from 1 as they 
 through the example. Planning itself uses `dls.solver`, which reaches any size.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -197,7 +198,8 @@ def recurse(
     return recurse_problem(make_problem(demand, order_cost, holding_cost, prices), as_published)
 
 
-def recurse_problem(problem: Problem, as_published: bool = False) -> Recursion:
+def recurse_problem(problem: Problem, as_published: bool = False, work: float = math.inf) -> Recursion:
+    """`work` is how many partial policies may be tried, for a caller who did not ask for the recursion."""
     _check_conditions(problem)
     model = _Model(problem)
     beginnings = {1: _Beginnings(np.zeros((1, 0)), np.zeros(1), np.zeros(1))}  # by the period that follows them
@@ -207,6 +209,9 @@ def recurse_problem(problem: Problem, as_published: bool = False) -> Recursion:
     best_policy, by_last_order = {}, {}
     for t in model.D:
         if t > 1:
+            work -= len(beginnings[t - 1].bought) * (len(model.QB) + len(model.D) - t + 3)
+            if work < 0:
+                raise LimitError("It would take some seconds. To get it, set Show recursion to yes.", argument="demand")
             beginnings[t] = beginnings[t - 1].followed_by(model, t - 1)
             if sum(len(each.cost) for each in beginnings.values()) > limits.RECURSION_POLICIES:
                 raise _too_many()

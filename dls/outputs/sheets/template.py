@@ -165,13 +165,12 @@ def plan_report(problem: Problem, name: str, planned: Sequence[float] = (), show
     for title, blank in (("safety_stock", 0.0), ("max_order", np.inf), ("max_stock", np.inf)):
         form.option(OPTIONS[title], _changes(getattr(problem, title), blank))
     form.name("Options", Area("", first, 1, form.row - first, form.periods + 1))
-    printed = max(problem.horizon, _PRINTED)
+    printed = min(max(problem.horizon, _PRINTED), 2 * _PRINTED)
     form.put(
         1,
         [f"This sheet prints its first {printed} periods. The Policy sheet prints them all."],
         replace(_HINT, indent=0),
     )
-    sheet.fit = "width" if printed <= 2 * _PRINTED else "height"
     sheet.print_area = Area("", 1, 1, form.row, printed + 1)
     return Report([sheet], names=form.names)
 

@@ -99,6 +99,20 @@ def test_advice_and_warnings_stand_at_the_top(planned):
     assert "Your own orders cost less because they leave more stock" in top
 
 
+def test_a_slow_recursion_waits_to_be_asked_for(planned, monkeypatch):
+    monkeypatch.setattr("dls.explain.explanation._RECURSION_WORK", 10)
+    assert "To get it, set Show recursion to yes." in text_of(values(planned(), "Policy"))
+    assert row_of(values(planned(show_recursion="yes"), "Policy"), "t = 4")[1:] == [3400, 3220, 3030, 3080]
+
+
+def test_a_long_plan_from_csv_prints_its_inputs_on_one_page(cli, tmp_path):
+    (demand := tmp_path / "year.csv").write_text("Period,Demand\n" + "".join(f"{t},5\n" for t in range(1, 366)))
+    assert cli("plan", demand, "--order-cost", 9, "--holding-cost", 1, "-o", tmp_path / "year.xlsx").status == 0
+    sheet = openpyxl.load_workbook(tmp_path / "year.xlsx")["Plan"]
+    assert "$A$1:$AE$" in sheet.print_area
+    assert sheet.page_setup.fitToWidth in (None, 1)
+
+
 def test_under_other_rules_g_is_shown_without_the_triangle(planned):
     found = values(planned(**WEEKLY), "Policy")
     assert "143 of the demand cannot be met on time" in text_of(found)
