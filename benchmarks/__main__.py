@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import catalogue, large_input, one_item, rules_of_thumb, start_up
+from benchmarks import advice, catalogue, large_input, one_item, replay, rules_of_thumb, start_up
 
 PARTS = {
     "one-item": one_item.measure,
@@ -13,6 +13,8 @@ PARTS = {
     "start-up": start_up.measure,
     "limits": large_input.measure,
     "scaling": large_input.scaling,
+    "advice": advice.measure,
+    "replay": replay.measure,
     "rules-of-thumb": rules_of_thumb.measure,
 }
 

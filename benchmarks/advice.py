@@ -10,8 +10,10 @@ import numpy as np
 import dls
 from benchmarks.timing import HEADER, Row, duration, medians, slower
 from dls.explain.explanation import explain
+from dls.model import limits
 from dls.model.problem import make_problem
 from dls.solver.any_method import plan_problem
+from dls.wording import count
 
 
 def plain(periods: int, tiers: int = 4, seed: int = 0) -> dict[str, Any]:
@@ -47,6 +49,7 @@ def years() -> dict[str, dict[str, Any]]:
         "a narrow range of sizes": year | {"min_order": 297, "max_order": 301},
         "unrounded demand": year | {"demand": year["demand"] * noise, "max_order": 500},
         "full trucks": trucks(),
+        "24 periods, 100 tiers, decimal demand": plain(24, 100) | {"demand": (year["demand"] * noise)[:24].round(2)},
     }
 
 
@@ -71,9 +74,10 @@ def measure() -> Iterator[Row]:
         problem = make_problem(**item)
         solving, found = _seconds(plan_problem, problem)
         advising, advice = _seconds(explain, problem, found.plan)
-        left_out = f"{len(advice.left_out)} parts left out" if advice.left_out else "all given"
+        missing = len(advice.left_out) + (problem.horizon <= limits.RECURSION_PERIODS and advice.recursion is None)
+        left_out = f"{count(missing, 'part')} left out" if missing else "all given"
         aim = "1 s" + ", missed" * (advising > 1)
-        yield f"Advice for 365 periods, against the plan: {name}", duration(advising), duration(solving), left_out, aim
+        yield f"Advice, against the plan: {name}", duration(advising), duration(solving), left_out, aim
     start = time.process_time()
     found = plan_problem(make_problem(**trucks(unit=1000)))
     gap = f"within {found.plan.total_cost / found.lower_bound - 1:.3%}"

@@ -23,9 +23,9 @@ def measure() -> Iterator[Row]:
         outcomes = [plan_book(book, Request(item=code)) for code in codes]
     for rule, title in TITLES.items():
         pairs = [
-            (extra_cost(outcome.explanation.alternatives[rule], outcome.item.plan), outcome.item.plan.total_cost)
+            (extra_cost(outcome.explanation.alternatives[rule], outcome.item.plan), outcome.item.plan.net_cost)
             for outcome in outcomes
-            if outcome.item and rule in outcome.explanation.alternatives
+            if outcome.item and not outcome.is_linked and rule in outcome.explanation.alternatives
         ]
         extra, least = (math.fsum(column) for column in zip(*pairs, strict=True))
         worst, ties = max(more / cost for more, cost in pairs), sum(not more for more, _ in pairs)
