@@ -154,7 +154,7 @@ def test_whatever_referred_to_a_kept_sheet_gives_what_it_gave(cli, catalogue, tm
     cli("plan", catalogue, "-o", catalogue)
     assert_sound(catalogue)
     (saved,) = convert([catalogue], tmp_path / "saved")
-    assert list(values(saved, "Mine").values())[:5] == [5, 15, 10, "Spend!R1", "Total"]
+    assert list(values(saved, "Mine").values())[:5] == [5, 15, 10, "Spend!R1", book["Summary"]["A4"].value]
     book = openpyxl.load_workbook(catalogue)
     assert (book["Mine"]["E1"].value, book["Mine"]["F1"].hyperlink.location) == ("=Summary!A4", "'Spend (old)'!R1")
     assert book["Spend (old)"]._charts[0].series[0].val.numRef.f.startswith("'Spend (old)'!")
@@ -178,7 +178,7 @@ def test_sheets_that_were_only_saved_again_are_simply_replaced(cli, tmp_path):
 
 
 def swap_rows(sheet):
-    for first, second in zip(sheet[7], sheet[9], strict=True):
+    for first, second in zip(sheet[23], sheet[25], strict=True):
         first.value, second.value = second.value, first.value
 
 
@@ -193,9 +193,9 @@ def set_cell(address, change):
         (set_cell("B4", lambda formula: formula.lower().replace("sum", "SUM ").upper().replace("B6", "$B$6")), False),
         (set_cell("B4", lambda formula: f"{formula}*1.2"), True),
         (set_cell("B4", lambda _: 1), True),
-        (set_cell("B7", lambda cost: cost + 0.01), True),
-        (set_cell("A7", lambda code: f"{code}?"), True),
-        (lambda sheet: setattr(sheet["A7"], "hyperlink", "notes.txt"), True),
+        (set_cell("B23", lambda cost: cost + 0.01), True),
+        (set_cell("A23", lambda code: f"{code}?"), True),
+        (lambda sheet: setattr(sheet["A23"], "hyperlink", "notes.txt"), True),
     ],
 )
 def test_what_counts_as_a_change(cli, tmp_path, change, is_a_change):

@@ -1,105 +1,130 @@
-"""The template for many items, filled with made-up data."""
+"""The template for many items: six sheets, filled with the made-up example."""
 
-import math
-import random
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
-from dls.model.options import OPTIONS, Kind
+from dls.model.options import ALL_OPTIONS, Kind
+from dls.outputs.sheets import catalogue_example as example
 from dls.outputs.sheets.template import option_validation
 from dls.workbook import theme
 from dls.workbook.cells import Area
 from dls.workbook.layout import Block, Content, Report, Sheet, Style
 from dls.workbook.stamp import format_stamp
 
-_PARTS = ("BOLT", "SEAL", "VALVE", "CABLE", "FILTER", "RELAY", "HINGE", "PUMP")
-_ITEMS, _SPARE_ROWS = 24, 16
-_COLUMNS = ("order_cost", "holding_cost", "holding_rate", "opening_stock", "safety_stock", "lead_time", "min_order")
-_COLUMNS += ("max_order", "order_multiple", "max_stock", "discount", "allow_leftover")  # type: ignore[assignment]
-_HEADER_ROW = 3
+_HEADER_ROW, _SPARE_ROWS, _LAST_CHECKED_ROW = 3, 10, 100_000
+_NOTE = Style(size=10, color=theme.GREY, wrap=True, valign="top")
+_TEXT = replace(theme.INPUT, number_format="@", align="left")
+_NUMBER = replace(theme.INPUT, align="right")
+_MONEY = replace(_NUMBER, number_format="#,##0.00")
+# The columns that are not options, by their key in the example's records.
+_COLUMNS = {
+    "item": ("Item", _TEXT),
+    "supplier": ("Supplier", _TEXT),
+    "from_quantity": ("From quantity", _NUMBER),
+    "unit_price": ("Unit price", replace(_NUMBER, number_format="0.00####")),
+    "freight": ("Freight", _MONEY),
+    "min_order_value": ("Minimum order value", _MONEY),
+    "free_freight_from": ("Free freight from", _MONEY),
+    "due": ("Due date", replace(_NUMBER, number_format="d mmm yyyy")),
+    "quantity": ("Open quantity", _NUMBER),
+}
 
 
-def _made_up() -> tuple[list[list[Content]], list[list[Content]], list[list[Content]]]:
-    draw = random.Random(7).random  # the one generator that Python keeps the same from version to version
-
-    def pick(*choices: float) -> float:
-        return choices[int(draw() * len(choices))]
-
-    demand: list[list[Content]] = []
-    items: list[list[Content]] = []
-    prices: list[list[Content]] = []
-    for number in range(_ITEMS):
-        code, size = f"{_PARTS[number % len(_PARTS)]}-{101 + number}", pick(20, 50, 100, 200, 500)
-        season, is_lumpy = 12 * draw(), number % 4 == 3
-        swings = [(1 + 0.4 * math.sin((t + season) * math.pi / 6)) * (0.6 + 0.8 * draw()) for t in range(12)]
-        row = [0 if is_lumpy and draw() < 0.4 else round(size * swing) for swing in swings]
-        demand.append([code, *row])
-        lead_time = int(pick(0, 0, 1, 2))
-        options: dict[str, Content] = {
-            "order_cost": pick(15, 25, 40, 60),
-            "holding_rate": 0.02,
-            "opening_stock": sum(row[:lead_time]) + round(size * draw()),
-            "safety_stock": size / 5 if number % 3 == 0 else None,
-            "lead_time": lead_time,
-            "min_order": size if number % 5 == 1 else None,
-            "max_order": 5 * size if number % 8 == 2 else None,
-            "order_multiple": size / 10 if number % 2 else None,
-            "discount": "incremental" if number % 6 == 4 else None,
-        }
-        items.append([code, *map(options.get, _COLUMNS)])
-        price, cut = pick(400, 900, 1500, 2600) / size, pick(0.02, 0.04, 0.07)
-        starts = (0, 2 * size, 5 * size, pick(10, 12, 15) * size)[: 3 + number % 2]
-        prices += [[code, start, round(price * (1 - cut) ** tier, 2)] for tier, start in enumerate(starts)]
-    return demand, items, prices
-
-
-def _sheet(name: str, note: str, header: Sequence[Content], rows: list[list[Content]], formats: Sequence[str]) -> Sheet:
-    sheet = Sheet(name, widths=dict.fromkeys(range(1, len(header) + 1), 12.0) | {1: 16.0}, tab_color=theme.BLUE)
-    sheet.heights, sheet.freeze = {1: 30.0, 2: 22.0, _HEADER_ROW: 33.0}, (_HEADER_ROW, 1)
+def _sheet(name: str, note: str, columns: Sequence[tuple[Content, Style]], rows: list[list[Content]]) -> Sheet:
+    header, styles = zip(*columns, strict=True)
+    count = len(columns)
+    is_narrow = count < 10
+    widths = {n: 20.0 if style is _TEXT else 15.0 if is_narrow else 13.0 for n, style in enumerate(styles, 1)}
+    sheet = Sheet(name, widths=widths, tab_color=theme.BLUE, portrait=is_narrow)
+    note_lines = 1 + int(len(note) / sum(widths.values()))
+    sheet.heights, sheet.freeze = {1: 30.0, 2: 6.0 + 14 * note_lines, _HEADER_ROW: 33.0}, (_HEADER_ROW, 1)
+    sheet.merges = [Area("", 2, 1, 1, count)]
     head = replace(theme.HEADER, valign="center", number_format="mmm yyyy")
-    body = [
-        replace(theme.INPUT, number_format="@", align="left"),
-        *(replace(theme.INPUT, number_format=code, align="right") for code in formats),
-    ]
     sheet.blocks = [
         Block(1, 1, [[name]], theme.TITLE),
-        Block(2, 1, [[note]], Style(size=10, color=theme.GREY)),
-        Block(_HEADER_ROW, 1, [header], [replace(head, align="left"), *[head] * len(formats)]),
-        Block(_HEADER_ROW + 1, 1, rows + [[None] * len(header)] * _SPARE_ROWS, body),
+        Block(2, 1, [[note]], _NOTE),
+        Block(_HEADER_ROW, 1, [header], [replace(head, align=style.align) for style in styles]),
+        Block(_HEADER_ROW + 1, 1, rows, styles),
     ]
     return sheet
 
 
+def _column(key: str) -> tuple[str, Style]:
+    if option := ALL_OPTIONS.get(key):
+        return option.label, replace(_NUMBER, number_format="0.0%") if option.kind is Kind.RATE else _NUMBER
+    return _COLUMNS[key]
+
+
+def _with_room(rows: list[list[Content]]) -> list[list[Content]]:
+    return rows + [[None] * len(rows[0])] * _SPARE_ROWS
+
+
+def _table(name: str, note: str, keys: str, records: Sequence[example.Record]) -> Sheet:
+    rows = [[record.get(key) for key in keys.split()] for record in records]
+    sheet = _sheet(name, note, list(map(_column, keys.split())), _with_room(rows))
+    for column, key in enumerate(keys.split(), 1):
+        if key in ALL_OPTIONS:
+            area = Area("", _HEADER_ROW + 1, column, _LAST_CHECKED_ROW)
+            sheet.validations.append(option_validation(ALL_OPTIONS[key], area))
+    return sheet
+
+
+def _demand() -> Sheet:
+    return _sheet(
+        "Demand",
+        "Made-up data: paste yours over it on each sheet, and click Plan orders."
+        " A row for each item and a column for each period. A blank is 0.",
+        [_COLUMNS["item"], *((month, _NUMBER) for month in example.MONTHS)],
+        _with_room([[code, *row] for code, row in example.DEMAND.items()]),
+    )
+
+
+def _settings() -> Sheet:
+    options = [ALL_OPTIONS[name] for name in example.SETTINGS]
+    sheet = _sheet(
+        "Settings",
+        "These hold for all items. Clear the Budget, or type your own, when you paste in your data."
+        " Select a value to read what it does.",
+        [("Setting", _TEXT), ("Value", _NUMBER)],
+        [[option.label, example.SETTINGS[option.name]] for option in options],
+    )
+    sheet.widths, sheet.heights[2] = {1: 36.0, 2: 20.0}, 48.0
+    for row, option in enumerate(options, _HEADER_ROW + 1):
+        sheet.validations.append(option_validation(option, Area("", row, 2)))
+    return sheet
+
+
 def portfolio_report() -> Report:
-    demand, items, prices = _made_up()
-    months = [date(2027, month, 1) for month in range(1, 13)]
-    options = [OPTIONS[name] for name in _COLUMNS]
     sheets = [
-        _sheet(
-            "Demand",
-            "Made-up data: paste yours over it, and click Plan orders."
-            " A row for each item and a column for each period. A blank is 0.",
-            ["Item", *months],
-            demand,
-            ["General"] * len(months),
-        ),
-        _sheet(
+        _demand(),
+        _table(
             "Items",
             "A row for each item. It needs an order cost, and a holding cost or rate for a period."
-            " The rest may stay blank.",
-            ["Item", *(option.label for option in options)],
-            items,
-            ["0.0%" if option.kind is Kind.RATE else "General" for option in options],
+            " The rest may stay blank. Shelf life is in periods.",
+            "item order_cost holding_cost holding_rate opening_stock safety_stock max_order max_stock shelf_life"
+            " discount allow_leftover",
+            example.ITEMS,
         ),
-        _sheet(
+        _table(
             "Prices",
-            "A row for each item and tier.",
-            ["Item", "From quantity", "Unit price"],
-            prices,
-            ["General", "0.00####"],
+            "A row for each item, supplier and tier. Supplier and the last three columns may stay blank."
+            " Lead time is in periods.",
+            "item supplier from_quantity unit_price lead_time order_multiple min_order",
+            example.PRICES,
         ),
+        _table(
+            "Suppliers",
+            "A row for each supplier. Freight is charged once for all that is ordered from it in a period."
+            " If you have no such terms, clear all rows under the header.",
+            "supplier freight min_order_value free_freight_from",
+            example.SUPPLIERS,
+        ),
+        _table(
+            "Open orders",
+            "What is already ordered and has not arrived. If there is none, clear all rows under the header.",
+            "item due quantity",
+            example.OPEN_ORDERS,
+        ),
+        _settings(),
     ]
-    for column, option in enumerate(options, 2):
-        sheets[1].validations.append(option_validation(option, Area("", _HEADER_ROW + 1, column, 100_000)))
     return Report(sheets, names=[format_stamp()])

@@ -18,9 +18,12 @@ from dls.solver.joint.work import Work
 
 # A bound within this share of a plan's cost proves it.
 PROOF = 1e-9
+# A group with no more stages than this is small enough for quick tries.
+FEW_STAGES = 300
 
 _ROOT_ROUNDS, _FEWEST_ROUNDS, _NODE_ROUNDS = 200, 30, 20
 _ROOT_RATES, _NODE_RATES = (1.2, 0.02), (0.4, 0.04)
+_GLANCE_ROUNDS, _GLANCE_RATES = (4, 8, 12), (1.0, 0.4)
 # Past this many items the linear programme is too slow, and the ascent's own plan is near enough.
 _MOST_MIXED = 3_000
 # The open nodes' stages, all told. They take about 50 bytes each.
@@ -79,9 +82,23 @@ class Search:
         """Search until the best plan is proven or the work is spent. `bound` is infinite if there is no plan."""
         with suppress(TooHardError):
             self.plans.offer(self._alone)
+            if len(self.form.item) <= FEW_STAGES:
+                self._glance()
             if not self.settles(self.bound):
                 self._root()
                 self._branch()
+
+    def _glance(self) -> None:
+        """A few rounds often prove a small group's plan, which then needs no compiler."""
+        states, duals = self.form.states, self._ascent.start()
+        for rounds in _GLANCE_ROUNDS if (states.sum(axis=0) > 1).any() else ():
+            if self.settles(self.bound):
+                return
+            relaxation = self._ascent.climb(states, duals, rounds, _GLANCE_RATES, self.settles)
+            self.bound, duals = max(self.bound, relaxation.bound), relaxation.duals
+            if not self.settles(self.bound):
+                pattern = rounded(self.form, relaxation.usage, 0.5)
+                self.plans.offer(self.plans.within(pattern, self._alone))
 
     def _root(self) -> None:
         form, work, plans, ascent = self.form, self.work, self.plans, self._ascent

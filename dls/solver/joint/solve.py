@@ -20,6 +20,7 @@ from dls.solver.joint.audit import Item, Priced, price_jointly
 from dls.solver.joint.form import QUICK_CELLS, Draft, Form, ItemForm, form_of, item_form
 from dls.solver.joint.group import Found, plan_group
 from dls.solver.joint.pricing import CHARGED, FIRST_TIER, GOODS, LAST_TIER, STEPS, STRIDE, replan
+from dls.solver.joint.search import FEW_STAGES
 from dls.solver.joint.work import Work
 from dls.solver.kernel import TOO_MANY_STEPS, TOO_MUCH_WORK
 from dls.solver.refusals import past_limit
@@ -202,8 +203,9 @@ class _Planner:
         whole = self.job(list(self.forms), budget)
         form, work = whole.form, Work(tick=self.show)
         values = form.by_order(whole.alone.lines[GOODS])
-        # Groups are easier to prove apart, and may well keep the budget if the items alone do.
-        if not form.overspent(values).any() and len(self.groups(whole.items)) > 1:
+        # Groups are easier to prove apart. They may well keep the budget if the items alone do, or nearly do.
+        is_near = len(form.item) <= FEW_STAGES and form.by_period(values).sum() < budget.sum()
+        if (is_near or not form.overspent(values).any()) and len(self.groups(whole.items)) > 1:
             jobs = self.plan_apart()
             founds = [job.found for job in jobs if job.found]
             spend = sum(
