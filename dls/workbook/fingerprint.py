@@ -37,15 +37,15 @@ class Fingerprint:
     def matches(self, contents: Contents) -> bool:
         if contents.cells is None:
             return True
-        rows = (
-            (row, [(column, (cells[column],)) for column in sorted(cells)]) for row, cells in contents.cells.items()
-        )
+        tokens = Spelling(_token)
+        rows = ((row, [(n, (tokens[cells[n]],)) for n in sorted(cells)]) for row, cells in contents.cells.items())
         return _digest(rows, self.settings) == self.digest
 
 
 def fingerprint_of(sheet: Sheet) -> Fingerprint:
     settings = _few(sheet.settings)
-    rows = ((row, [(block.column, cells) for block, cells in runs]) for row, runs in rows_of(sheet))
+    spelt = rows_of(sheet, Spelling(_token).of_block)
+    rows = ((row, [(block.column, tokens) for block, tokens in runs]) for row, runs in spelt)
     return Fingerprint(_digest(rows, settings), len(sheet.charts), settings)
 
 
@@ -68,15 +68,15 @@ def _few(areas: Iterable[Area]) -> list[Area]:
     return few
 
 
-def _digest(rows: Iterable[tuple[int, Iterable[tuple[int, Sequence[object]]]]], settings: Sequence[Area]) -> str:
-    """Each row comes as runs of cells from the left, each with its first column."""
-    token, total = Spelling(_token).__getitem__, 0
+def _digest(rows: Iterable[tuple[int, Iterable[tuple[int, Sequence[str]]]]], settings: Sequence[Area]) -> str:
+    """Each row comes as runs of tokens from the left, each with its first column."""
+    total = 0
     for row, runs in rows:
         tokens: list[str] = []
         for column, cells in runs:
             if column > len(tokens) + 1:
                 tokens += [""] * (column - 1 - len(tokens))
-            tokens += map(token, cells)
+            tokens += cells
         for area in settings:
             if area.row <= row <= area.last_row:
                 tokens[area.column - 1 : area.last_column] = [""] * area.columns

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, Literal
+
+import numpy as np
 
 from dls.workbook.cells import Area, Name
 
-_ROWS_AT_ONCE = 2_000
+_ROWS_AT_ONCE = 10_000
 Constant = None | bool | int | float | str | date
 
 
@@ -75,8 +77,12 @@ class ByColumn(Sequence[Sequence[Content]]):
         return next(iter(self[row : row + 1]))
 
     def __iter__(self) -> Iterator[Sequence[Content]]:
-        for start in range(0, len(self), _ROWS_AT_ONCE):
-            yield from zip(*(as_cells(column[start : start + _ROWS_AT_ONCE]) for column in self.columns), strict=True)
+        return self.rows(as_cells)
+
+    def rows(self, convert: Callable[[Any], Iterable[Any]]) -> Iterator[Sequence[Any]]:
+        """`convert` is given each column, a stretch at a time."""
+        stretches = (self[start : start + _ROWS_AT_ONCE] for start in range(0, len(self), _ROWS_AT_ONCE))
+        return chain.from_iterable(zip(*map(convert, each.columns), strict=True) for each in stretches)
 
 
 def as_cells(column: Any) -> Sequence[Content]:
@@ -191,17 +197,21 @@ class Sheet:
         return [cell.value if isinstance(cell, Formula) else cell for cell in cells]
 
 
-def rows_of(sheet: Sheet) -> Iterator[tuple[int, list[tuple[Block, Sequence[Content]]]]]:
-    """Each row that has cells or a height, from the top: its number, and each block's cells in it from the left."""
+def rows_of(
+    sheet: Sheet, spelt: Callable[[Block], Iterator[Sequence[str]]]
+) -> Iterator[tuple[int, list[tuple[Block, Sequence[str]]]]]:
+    """Each row that has cells or a height, from the top: its number, and each block's cells in it from the left.
+
+    `spelt` gives a block's rows as texts."""
     starting: dict[int, list[Block]] = {}
     for block in sheet.blocks:
         starting.setdefault(block.row, []).append(block)
     ends = {block.row + len(block.values) for block in sheet.blocks}
     marks = sorted(starting.keys() | ends | sheet.heights.keys())
-    running: list[tuple[Block, Iterator[Sequence[Content]]]] = []
+    running: list[tuple[Block, Iterator[Sequence[str]]]] = []
     for first, stop in pairwise([*marks, max(marks, default=0) + 1]):
         running = [(block, rows) for block, rows in running if block.row + len(block.values) > first]
-        running += [(block, iter(block.values)) for block in starting.get(first, ())]
+        running += [(block, spelt(block)) for block in starting.get(first, ())]
         running.sort(key=lambda entry: entry[0].column)
         for row in range(first, stop if running else first + (first in sheet.heights)):
             yield row, [(block, next(rows)) for block, rows in running]
@@ -225,6 +235,17 @@ class Spelling(dict[Any, str]):
             self.clear()
         text = self[content] = self._spell(content)
         return text
+
+    def of_cells(self, cells: Any) -> Sequence[str]:
+        """Of a row, or of a column of a `ByColumn`."""
+        if not isinstance(cells, np.ndarray) or cells.dtype.kind not in "fiu":
+            return tuple(map(self.__getitem__, as_cells(cells)))
+        distinct, places = np.unique(cells, return_inverse=True)
+        return np.array(self.of_cells(as_cells(distinct)), object)[places].tolist()
+
+    def of_block(self, block: Block) -> Iterator[Sequence[str]]:
+        values = block.values
+        return values.rows(self.of_cells) if isinstance(values, ByColumn) else map(self.of_cells, values)
 
 
 @dataclass(frozen=True)

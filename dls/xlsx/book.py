@@ -99,14 +99,14 @@ class FileBook(StoredBook):
 
     def contents(self, sheet: str) -> Contents:
         with damage_reported(self.name):
-            data, links = self._part(sheet), self.package.related(self.parts[sheet])
+            links = self.package.related(self.parts[sheet])
             kinds = [(node.attributes["Type"].rpartition("/")[2], part) for node, part in links if part in self.package]
             extras = [_EXTRA_PARTS[kind] for kind, _ in kinds if kind in _EXTRA_PARTS]
             drawings = [Document(self.package.read(part), depth=2) for kind, part in kinds if kind == "drawing"]
-        tail = data[data.rfind(b"sheetData") :]
-        extras += [words for tag, words in _EXTRA_ELEMENTS.items() if re.search(rb"<(\w+:)?%b[ >]" % tag, tail)]
         cells = None
-        if not is_as_written(data):
+        if not self.is_as_written(sheet):
+            tail = self._part(sheet).rpartition(b"sheetData")[2]
+            extras += [words for tag, words in _EXTRA_ELEMENTS.items() if re.search(rb"<(\w+:)?%b[ >]" % tag, tail)]
             stored = self._stored(sheet)
             cells = stored.values
             for (row, column), text in stored.formula_texts.items():
@@ -115,7 +115,7 @@ class FileBook(StoredBook):
 
     def is_as_written(self, sheet: str) -> bool:
         with damage_reported(self.name):
-            return is_as_written(self._part(sheet))
+            return self.parts[sheet] in self.package and is_as_written(self.package.pieces(self.parts[sheet]))
 
     def holds_the_same(self, sheet: str, other: "FileBook") -> bool:
         return sheet in other.parts and self.contents(sheet) == other.contents(sheet)

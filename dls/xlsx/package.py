@@ -81,6 +81,14 @@ class Package:
         assert not isinstance(data, Iterator)
         return data if data is not None else as_utf8(self._zip.read(self._entries[part.lower()]))
 
+    def pieces(self, part: str) -> Iterator[bytes]:
+        """A part as it is stored, without holding it whole."""
+        if part.lower() in self._changed:
+            yield self.read(part)
+        else:
+            with self._zip.open(self._entries[part.lower()]) as file:
+                yield from iter(lambda: file.read(2**20), b"")
+
     def put(self, part: str, data: bytes | Iterator[bytes] | None) -> None:
         """None removes the part. One that comes in pieces is made only on saving, and cannot be read back."""
         self._changed[part.lower()] = (part, data)

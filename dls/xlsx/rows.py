@@ -7,10 +7,10 @@ string, which is far quicker on a large table. The XML comes in pieces, so a she
 import math
 import re
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache, partial
-from itertools import chain, count
+from itertools import chain
 
 from dls.workbook.cells import LONGEST_TEXT, Area, column_letters
 from dls.workbook.layout import Block, Constant, Content, Formula, Sheet, Spelling, Style, as_serial, rows_of
@@ -73,11 +73,15 @@ def _rows(sheet: Sheet, styles: Mapping[Style, int], counts_from_1904: bool, tic
             return pattern(block.column, (styles[block.style],) * block.area.columns)
         return pattern(block.column, tuple(map(styles.__getitem__, block.style)))
 
+    def with_places(block: Block) -> Iterator[Sequence[str]]:
+        for row, cells in enumerate(block.values, block.row):
+            yield [cell(content, Area("", row, column)) for column, content in enumerate(cells, block.column)]
+
     cell = partial(_cell, counts_from_1904)
-    spell, patterns = Spelling(cell).__getitem__, {id(block): pattern_of(block) for block in sheet.blocks}
+    patterns = {id(block): pattern_of(block) for block in sheet.blocks}
     pieces: list[str] = []
     size = 0
-    for row, runs in rows_of(sheet):
+    for row, runs in rows_of(sheet, with_places if sheet.has_spill else Spelling(cell).of_block):
         number, height = str(row), sheet.heights.get(row)
         setting = (
             ""
@@ -88,10 +92,7 @@ def _rows(sheet: Sheet, styles: Mapping[Style, int], counts_from_1904: bool, tic
         )
         text = f'<row r="{number}"{setting}>'
         for block, cells in runs:
-            spelt = map(spell, cells)
-            if sheet.has_spill:
-                spelt = map(cell, cells, (Area("", row, column) for column in count(block.column)))
-            text += patterns[id(block)].replace(_ROW, number) % tuple(spelt)
+            text += patterns[id(block)].replace(_ROW, number) % tuple(cells)
         pieces += (text, "</row>")
         size += len(text)
         if size > _PIECE_SIZE:
@@ -125,6 +126,10 @@ def filled(
     yield _SEAL % check
 
 
-def is_as_written(part: bytes) -> bool:
-    """Whether no program has saved this sheet since we wrote it, which spares reading its cells."""
-    return part.endswith(b"-->") and part.endswith(_SEAL % zlib.crc32(memoryview(part)[: -len(_SEAL % 0)]))
+def is_as_written(pieces: Iterable[bytes]) -> bool:
+    """Whether no program has saved this sheet's part since we wrote it, which spares reading its cells."""
+    check, end, size = 0, b"", len(_SEAL % 0)
+    for piece in pieces:
+        end += piece
+        check, end = zlib.crc32(end[:-size], check), end[-size:]
+    return end == _SEAL % check

@@ -53,10 +53,12 @@ def test_a_sheet_that_is_read_back_has_the_fingerprint_that_it_was_given(tmp_pat
 
 
 def test_columns_of_numpy_give_the_same_file_as_rows():
-    sizes = np.array([[0.1, np.nan, 3]] * 12)
-    by_column = Block(2, 2, ByColumn([["A"] * 12, *sizes.T]))
-    by_row = Block(2, 2, [["A", 0.1, None, 3]] * 12)
-    assert workbook_bytes(Report([Sheet("S", [by_column])])) == workbook_bytes(Report([Sheet("S", [by_row])]))
+    draw = np.random.default_rng(1)
+    columns = [draw.choice(each, 10_003) for each in ([0.1, np.nan, 1, -0.0, 0], [7, 1, 0], [True, False], ["A", "1"])]
+    rows = [[None if cell != cell else cell.item() for cell in row] for row in zip(*columns, strict=True)]
+    by_column, by_row = (Sheet("S", [Block(2, 2, values)]) for values in (ByColumn(columns), rows))
+    assert workbook_bytes(Report([by_column])) == workbook_bytes(Report([by_row]))
+    assert fingerprint_of(by_column) == fingerprint_of(by_row)
 
 
 def test_sizes_merges_and_stored_results():
@@ -77,4 +79,6 @@ def test_a_number_that_no_cell_can_hold_is_never_written():
 
 def test_the_seal_breaks_with_any_edit():
     part = Package(workbook_bytes(Report([Sheet("S", [Block(1, 1, [[5]])])])), "").read("xl/worksheets/sheet1.xml")
-    assert (is_as_written(part), is_as_written(part.replace(b"<v>5", b"<v>6"))) == (True, False)
+    for cut in (0, 5, -5, -30):
+        for data, is_sealed in ((part, True), (part.replace(b"<v>5", b"<v>6"), False)):
+            assert is_as_written([data[:cut], data[cut:]]) == is_sealed
