@@ -36,7 +36,8 @@ def test_the_template_has_room_every_option_and_hints():
 
 
 def test_spilling_formulas_are_stored_as_dynamic_arrays():
-    assert parts(FOLDER / "formulas.xlsx")["xl/worksheets/sheet1.xml"].count(b' cm="1"') == 3
+    sheets = (parts(FOLDER / "formulas.xlsx")[f"xl/worksheets/sheet{number}.xml"] for number in (1, 2))
+    assert [sheet.count(b' cm="1"') for sheet in sheets] == [3, 1]
 
 
 @needs_libreoffice

@@ -15,13 +15,16 @@ from dls_addin.doctor import checks
 from dls_addin.places import WINDOWS, Places, places_for
 from dls_addin.record import Record
 
+# Each of our examples, which between them use the solver for one item, for many, and for whole purchase orders.
 _WARM_UP = """
-import dls, pandas
 from dls.explain.explanation import explain
 from dls.model.problem import make_problem
+from dls.solver.solve import solve_problem
+from dls_udfs.examples import formulas_report
 
-explain(make_problem([5, 5], 1, 1, 1), dls.solve([5, 5], 1, 1, 1))
-dls.solve_items(pandas.DataFrame({"item": ["A"], 1: [5], 2: [5]}), order_cost=1, holding_cost=1)
+problem = make_problem([5, 5], 1, 1, 1)
+explain(problem, solve_problem(problem))
+formulas_report()
 """
 
 

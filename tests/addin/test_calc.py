@@ -33,6 +33,11 @@ def in_calc(steps):
     return json.loads(run.stdout)
 
 
+def filled(grid):
+    cells = {(row, column): value for row, line in enumerate(grid, 1) for column, value in enumerate(line, 1)}
+    return {place: value for place, value in cells.items() if value != ""}
+
+
 def test_the_formulas_work_and_follow_edits(home):
     assert cli.main(["install", "--libreoffice"], "linux") == cli.main(["doctor"], "linux") == 0
     typed = {
@@ -72,10 +77,7 @@ def test_the_formulas_work_and_follow_edits(home):
         steps += [[cell, formula], ["M1", f"=DLS_CHECK({cell};1;1)"], ["M1"]]
     sheet, *seen = in_calc(steps)
 
-    live = {
-        (row, column): value for row, line in enumerate(sheet, 1) for column, value in enumerate(line, 1) if value != ""
-    }
-    assert live == values(FORMULAS, "Formulas")
+    assert filled(sheet) == values(FORMULAS, "Formulas")
     assert seen[:5] == list(typed.values())
     assert seen[5:8] == ["3090", "2810", "#VALUE!"]
     assert seen[8].startswith("Formulas!C4: demand is #N/A.")
@@ -88,6 +90,21 @@ def test_the_formulas_work_and_follow_edits(home):
     assert not [*profile.rglob("dls*.py"), *profile.rglob("DLS.xba")]
     assert "DLS" not in (profile / "basic/Standard/script.xlb").read_text()
     assert in_calc([["B15"]]) == ["#NAME?"]
+
+
+def test_many_items(home):
+    assert cli.main(["install", "--libreoffice"], "linux") == 0
+    expected = values(FORMULAS, "Many items")
+    last = max(row for row, _ in expected)
+    seal = f"Many items!D{last - 2}"
+    steps = [[f"Many items!A1:K{last}"], ["Many items!D6", "=1/0"], [seal], [f"Many items!I{last - 2}"]]
+    steps += [["M1", "=SUM(DLS_PLAN_ITEMS(DemandTable;ItemTable;;OptionTable))", "array"], ["M1"]]
+    steps += [["Many items!D6", "30"], ["M1"], [seal]]
+    sheet, *seen = in_calc(steps)
+    assert filled(sheet) == expected
+    assert seen[0] == seen[2] == "#N/A"
+    assert seen[1].startswith("'Many items'!D6: demand is #DIV/0!")
+    assert (seen[3].replace(".", "").isdecimal(), seen[4]) == (True, "159.5")
 
 
 def test_a_python_that_cannot_start_is_tried_once_and_logged(home, tmp_path):

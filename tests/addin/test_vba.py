@@ -10,6 +10,7 @@ import dls_udfs
 from dls_addin import build, log, start
 from dls_addin.places import places_for
 from dls_udfs.arguments import HELP, argument_of
+from tests.support.many_items import MANY_ITEMS, assert_many_items
 from tests.support.mock_system import MockSystem, declare_functions
 from tests.support.vba import VALUE_ERROR, Addin, Outside, Refused
 from tests.support.workbooks import own_workbook, template
@@ -49,6 +50,12 @@ def test_a_formula_is_one_call_to_a_python_that_no_shell_starts(addin):
     assert addin.formula("DLS_OPTIMAL_COST", *map(addin.range, NAMES)) == 3030
     assert addin.system.calls == 1
     assert addin.system.commands == [f'"{PYTHON}" -P -m dls_addin.start serve $(CLSID)']
+
+
+def test_many_items_are_one_call_and_an_item_without_a_plan_gets_real_errors(load):
+    addin = load(MANY_ITEMS)
+    assert_many_items(addin)
+    assert addin.system.calls == 3
 
 
 def test_a_failed_start_is_told_once_and_not_tried_again_until_a_button_works(addin, log_path):

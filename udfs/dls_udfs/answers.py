@@ -21,7 +21,7 @@ from dls_udfs.cures import split_cures
 
 _ONE_ITEM = ("demand", "order_cost", "holding_cost", "price_breaks", "options")
 _REMEMBERED = 256
-_ONE_SUPPLIER = "This formula needs one offer from one supplier, and no budget."
+_ONE_SUPPLIER = "DLS_COMPARE and DLS_PLAN_COST need one offer from one supplier, and no budget."
 _recent: OrderedDict[str, Outcome | DLSError] = OrderedDict()
 
 
@@ -89,35 +89,34 @@ def orders(result: Outcome) -> list[list[Any]]:
 
 
 def policy(result: Outcome) -> list[list[Any]]:
+    """With a choice of suppliers, a last column for each says what to order from them."""
     problem, plan, spend = _item(result).problem, _item(result).plan, result.result.spend
-    ordering, goods = (spend["ordering_cost"] + spend.get("freight_cost", 0)).tolist(), spend["purchase_cost"].tolist()
-    holding = (problem.full_holding_cost * plan.closing_stock).tolist()
-    table: list[list[Any]] = [
-        [
-            "Period",
-            "Demand",
-            "Order",
-            "Delivery",
-            "Closing stock",
-            "Shortage",
-            "Ordering",
-            "Purchase",
-            "Holding",
-            "Total",
-        ]
-    ]
-    for t, sizes in enumerate(
-        zip(plan.demand, plan.orders, plan.deliveries, plan.closing_stock, plan.shortages, strict=True)
-    ):
-        costs = [ordering[t], goods[t], holding[t]]
-        table.append([t + 1, *sizes, *costs, sum(costs)])
-    return table
+    costs = {
+        "Ordering": (spend["ordering_cost"] + spend.get("freight_cost", 0)).tolist(),
+        "Purchase": spend["purchase_cost"].tolist(),
+        "Holding": (problem.full_holding_cost * plan.closing_stock).tolist(),
+    }
+    columns: dict[str, Sequence[Any]] = {
+        "Period": range(1, problem.horizon + 1),
+        "Demand": plan.demand,
+        "Order": plan.orders,
+        "Delivery": plan.deliveries,
+        "Closing stock": plan.closing_stock,
+        "Shortage": plan.shortages,
+        **costs,
+        "Total": [*map(sum, zip(*costs.values(), strict=True))],
+    }
+    if len(offered := result.result.orders_by_supplier(0)) > 1:
+        columns |= {f"From {name}": sizes.tolist() for name, sizes in offered.items()}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def comparison(result: Outcome) -> list[list[Any]]:
+    """Where demand continues, the extra cost is after each plan's credit for stock, which a last column shows."""
     if result.is_linked:
         raise InputError(_ONE_SUPPLIER)
     item = _item(result)
-    plans = compare_problem(item.problem, item.plan)
-    rows = [[TITLES[key], plan.total_cost, extra_cost(plan, item.plan)] for key, plan in plans.items()]
-    return [["Rule", "Total cost", "Extra cost"], *rows]
+    rows: list[list[Any]] = [["Rule", "Total cost", "Extra cost", "Credit for stock"]]
+    for key, plan in compare_problem(item.problem, item.plan).items():
+        rows.append([TITLES[key], plan.total_cost, extra_cost(plan, item.plan), plan.stock_credit])
+    return rows if item.problem.demand_continues else [row[:-1] for row in rows]

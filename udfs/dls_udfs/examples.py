@@ -47,6 +47,12 @@ _MANY_ITEMS: _Inputs = {
 }
 
 
+def _with_header(table: Block) -> list[Block]:
+    header, first, *rest = map(list, table.values)
+    looks = [replace(theme.INPUT, bold=True, align="left" if isinstance(each, str) else "right") for each in first]
+    return [Block(table.row, table.column, [header], looks), replace(table, row=table.row + 1, values=[first, *rest])]
+
+
 def _sheet(title: str, heading: str, inputs: _Inputs, calls: dict[str, list[str]]) -> tuple[Sheet, list[Name]]:
     """`calls` has each function with the names of its arguments."""
     sheet = Sheet(
@@ -58,7 +64,8 @@ def _sheet(title: str, heading: str, inputs: _Inputs, calls: dict[str, list[str]
     names, row = [], 4
     for name, (label, values) in inputs.items():
         block = Block(row, 2, values, theme.INPUT)
-        sheet.blocks += [Block(row, 1, [[label]]), block]
+        sheet.blocks.append(Block(row, 1, [[label]]))
+        sheet.blocks += _with_header(block) if values[0][0] in ("Item", "Supplier") else [block]
         names.append(Name(name, replace(block.area, sheet=title).reference()))
         row += len(values) + (inputs is _MANY_ITEMS)
 

@@ -1,28 +1,41 @@
 """What DLS_PLAN_ITEMS returns: a row for each item of a catalogue."""
 
+import textwrap
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dls import wording
+from dls.explain import notes
 from dls.inputs.reading import Asker
 from dls.model.errors import DLSError, InputError
 from dls.outputs import catalogue_sentences
 from dls.planning import Request, plan_tables
 from dls.result import NO_ITEM, Result
+from dls.solver import batch
 from dls_udfs.arguments import argument_of
 from dls_udfs.cures import split_cures
 
 # Stands for the figures of an item without a plan, since SUM would skip a blank. The spreadsheets make it a real error.
 NO_FIGURE = "#N/A"
-# One longer text in an array makes Excel show #VALUE! for all of it.
+# One longer text in an array makes Excel show #VALUE! for all of it. An emoji counts as two letters.
 _LONGEST_TEXT = 255
+_FIRST_HEADS = ["Item", "Status", "Total cost"]
 
 
-def _cut(text: str) -> str:
-    units = text.encode("utf-16-le", "replace")
-    fits = len(units) <= 2 * _LONGEST_TEXT
-    return text if fits else units[: 2 * (_LONGEST_TEXT - 3)].decode("utf-16-le", "ignore") + "..."
+def _pieces(text: str) -> list[str]:
+    is_narrow = max(text, default="") <= "\uffff"
+    if len(text) <= (width := _LONGEST_TEXT if is_narrow else _LONGEST_TEXT // 2):
+        return [text]
+    return textwrap.wrap(text, width, break_on_hyphens=False)
+
+
+def _table(heads: list[Any], rows: list[tuple[list[Any], str]]) -> list[list[Any]]:
+    """Each row ends with its message, which goes on in further columns if it is long."""
+    messages = [_pieces(message) for _, message in rows]
+    width = max(map(len, messages))
+    body = [[*cells, *said, *[""] * (width - len(said))] for (cells, _), said in zip(rows, messages, strict=True)]
+    return [[*heads, "Message", *["Message, continued"] * (width - 1)], *body]
 
 
 def _findings(result: Result) -> dict[int, list[str]]:
@@ -38,34 +51,44 @@ def _findings(result: Result) -> dict[int, list[str]]:
     return found
 
 
-def _sources(result: Result, item: int, periods: list[Any]) -> list[str]:
+def _assumed(result: Result, item: int) -> Iterator[str]:
+    totals = result.solution.totals[item]
+    if totals[batch.ROUNDED]:
+        yield notes.rounding_note(totals[batch.ROUNDED])
+    if result.continues[item]:
+        stock, credit = wording.quantity(totals[batch.END_STOCK]), wording.money(totals[batch.CREDIT])
+        yield f"Demand continues, so the {stock} left at the end earn a credit of {credit}, which is not taken off."
+
+
+def _sources(result: Result, item: int, periods: list[Any]) -> Iterator[str]:
     """Whom to order from, for an item that has a choice."""
     offered = result.orders_by_supplier(item) if item in result.solution.linked else {}
-    used = {name: sizes for name, sizes in offered.items() if sizes.any()}
-    if len(used) < 2:
-        return [f"From {name}." for name in used if len(offered) > 1]
-    lists = {
-        name: ", ".join(f"{wording.quantity(size)} in {periods[t]}" for t, size in enumerate(sizes.tolist()) if size)
-        for name, sizes in used.items()
-    }
-    return [f"From {name}: {orders}." for name, orders in lists.items()]
+    used = {name: sizes.tolist() for name, sizes in offered.items() if sizes.any() and len(offered) > 1}
+    for name, sizes in used.items():
+        orders = ", ".join(
+            f"{wording.quantity(size)} in {'period ' * (type(period) is int)}{period}"
+            for period, size in zip(periods, sizes, strict=True)
+            if size
+        )
+        yield f"From {name}: {orders}." if len(used) > 1 else f"From {name}."
 
 
-def _rows(result: Result) -> list[list[Any]]:
-    periods = [each if type(each) is int else _cut(wording.label(each)) for each in result.catalogue.periods.labels]
+def _planned(result: Result) -> list[list[Any]]:
+    labels = result.catalogue.periods.labels
+    periods = [each if type(each) is int else _pieces(wording.label(each))[0] for each in labels]
     findings, costs, orders = _findings(result), result.item_costs.tolist(), result.orders.tolist()
-    rows: list[list[Any]] = [["Item", "Status", "Total cost", *periods, "Message"]]
+    rows: list[tuple[list[Any], str]] = []
     for item, code in enumerate(result.catalogue.codes):
         said = findings.get(item, [])
         if result.is_planned[item]:
             status, figures = "warning" if said else "ok", [costs[item], *orders[item]]
-            said = [*said, *_sources(result, item, periods)]
+            said = [*said, *_sources(result, item, periods), *_assumed(result, item)]
         else:
             status, figures = "error", [NO_FIGURE] * (len(periods) + 1)
-        rows.append([_cut(code), status, *figures, _cut(" ".join(said))])
+        rows.append(([_pieces(code)[0], status, *figures], " ".join(said)))
     if result.freight_cost:
-        rows.append(["Freight", "", result.freight_cost, *[""] * len(periods), "It belongs to no single item."])
-    return rows
+        rows.append((["Freight", "", result.freight_cost, *[""] * len(periods)], "It belongs to no single item."))
+    return _table([*_FIRST_HEADS, *periods], rows)
 
 
 def item_rows(given: Mapping[str, Any]) -> list[list[Any]]:
@@ -76,7 +99,6 @@ def item_rows(given: Mapping[str, Any]) -> list[list[Any]]:
         tables = {name: each for name, each in cells.items() if each.values}
         if "demand" not in tables:
             raise InputError("demand is blank. Give the table of demand, with its header row.")
-        return _rows(plan_tables(tables, Request(settings=settings, asker=Asker.ITEMS_FORMULA)))
+        return _planned(plan_tables(tables, Request(settings=settings, asker=Asker.ITEMS_FORMULA)))
     except DLSError as error:
-        lines = str(error).splitlines()
-        return [["Item", "Status", "Total cost", "Message"], *(["", "error", NO_FIGURE, _cut(line)] for line in lines)]
+        return _table(_FIRST_HEADS, [(["", "error", NO_FIGURE], line) for line in str(error).splitlines()])

@@ -9,6 +9,7 @@ import pytest
 
 from dls_addin.places import places_for
 from tests.support import real_com
+from tests.support.doubts import item_cost, role_cell, two_dates
 from tests.support.vba import Addin
 from tests.support.windows_excel import SEMIAUTOMATIC, Excel, Range
 from tests.support.workbooks import template
@@ -53,7 +54,8 @@ def test_a_catalogue_with_an_item_selected(click, cli):
     excel = Excel(path)
     vars(excel)["Selection"] = Range(excel.sheet("Demand"), 5, 3)
     assert click(excel) == []
-    assert pytest.approx(cli("plan", path, "--json").json["total_cost"]) in excel.sheet("Summary").values.values()
+    expected = {item["item"]: item["total_cost"] for item in cli("plan", path, "--json").json["items"]}
+    assert {code: item_cost(excel, code) for code in expected} == pytest.approx(expected)
     assert excel.sheet("Policy").values[1, 1].endswith(excel.sheet("Demand").values[5, 1])
 
 
@@ -64,6 +66,18 @@ def test_bad_input(click, tmp_path):
     assert "Plan!C5: demand is #N/A" in alert
     assert excel.Selection.path == "Plan!C5:C5"
     assert {sheet.Name: sheet.values for sheet in excel.ActiveWorkbook.Worksheets} == before
+
+
+def test_a_doubt_is_settled_on_the_as_read_sheet(click, tmp_path):
+    excel = Excel(two_dates(tmp_path / "in.xlsx"))
+    (alert,) = click(excel)
+    assert 'both "Raised" and "Wanted" could be the period' in alert
+    sheet = excel.sheet("As read")
+    assert excel.Selection.Worksheet is sheet
+    assert role_cell(sheet, "Wanted") in sheet.lists
+    sheet.values[role_cell(sheet, "Wanted")] = "period"
+    assert click(excel) == []
+    assert item_cost(excel, "A") == 100
 
 
 def test_new_workbook_follows_documents_to_onedrive(click, cli, tmp_path):

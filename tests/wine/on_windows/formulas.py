@@ -6,6 +6,7 @@ import pytest
 
 import dls_udfs
 from dls_addin.places import places_for
+from tests.support.many_items import MANY_ITEMS, assert_many_items
 from tests.support.real_com import RealSystem
 from tests.support.vba import MISSING, VALUE_ERROR, Addin
 from tests.support.workbooks import template
@@ -21,7 +22,8 @@ def addin(tmp_path):
 
 def test_every_formula(addin):
     ranges = [*map(addin.range, NAMES)]
-    seen = {name: addin.formula(name, *ranges) for name in dls_udfs.__all__ if name != "DLS_PLAN_COST"}
+    others = ("DLS_PLAN_COST", "DLS_PLAN_ITEMS")
+    seen = {name: addin.formula(name, *ranges) for name in dls_udfs.__all__ if name not in others}
     assert addin.messages == []
     assert seen.pop("DLS_OPTIMAL_COST") == 3030
     assert seen.pop("DLS_OPTIMAL_ORDERS") == (100, 0, 240, 0)
@@ -30,6 +32,15 @@ def test_every_formula(addin):
     assert seen.pop("DLS_COMPARE")[1] == ("Lot-for-lot", 3190, 160)
     assert seen == {}
     assert addin.formula("DLS_PLAN_COST", addin.range("CurrentOrders"), *ranges) == 3190
+
+
+def test_many_items():
+    assert_many_items(Addin(PLACES.addin, RealSystem(), MANY_ITEMS))
+
+
+def test_a_choice_of_suppliers(addin):
+    prices = [["Supplier", "From", "Price", "Lead time"], ["Near", 0.0, 10.0, 0.0], ["Far", 0.0, 7.0, 1.0]]
+    assert addin.formula("DLS_OPTIMAL_COST", [50.0, 40.0], 10.0, 1.0, prices) == 10 + 500 + 10 + 280
 
 
 def test_python_starts_without_a_shell_from_a_path_that_the_code_page_lacks(addin):
