@@ -5,11 +5,12 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import advice, catalogue, large_input, one_item, replay, rules_of_thumb, start_up
+from benchmarks import advice, catalogue, large_input, one_item, release, replay, rules_of_thumb, start_up
 
 PARTS = {
     "one-item": one_item.measure,
     "catalogue": catalogue.measure,
+    "release": release.measure,
     "start-up": start_up.measure,
     "limits": large_input.measure,
     "scaling": large_input.scaling,

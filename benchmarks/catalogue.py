@@ -39,8 +39,8 @@ def _solve_items(count: int, cores: int) -> tuple[float, Process]:
     return time, run
 
 
-def _plan_files(count: int, folder: Path, rounds: int) -> tuple[float, float, int]:
-    """The median times of `dls plan` and of pandas, and the former's memory."""
+def _plan_files(count: int, folder: Path, rounds: int) -> tuple[float, float, float, int]:
+    """The time of the first `dls plan`, the median times of later ones and of pandas, and the later ones' memory."""
     frames = tables(count)
     for name, frame in zip(_FILES, frames, strict=True):
         frame.to_csv(folder / f"{name}.csv", index=False)
@@ -49,24 +49,27 @@ def _plan_files(count: int, folder: Path, rounds: int) -> tuple[float, float, in
     pd.to_pickle(results, folder / "tables.pickle")
     demand, items, prices = (folder / f"{name}.csv" for name in _FILES)
     command = ("-m", "dls", "plan", demand, "--items", items, "--prices", prices, "-o", folder / "dls.xlsx")
-    pairs = [(succeeded(python(*command)), succeeded(python("-c", _PANDAS, folder))) for _ in range(rounds)]
+    cache = {"NUMBA_CACHE_DIR": str(folder / "machine-code")}
+    first = succeeded(python(*command, env=cache))
+    pairs = [(succeeded(python(*command, env=cache)), succeeded(python("-c", _PANDAS, folder))) for _ in range(rounds)]
     written = pd.read_excel(folder / "dls.xlsx", "Summary", header=None, nrows=10, index_col=0)
     agree(written.loc["Total"].iloc[0], plans.total_cost, "The written workbook")
     theirs = median(run.seconds - float(run.out) for _, run in pairs)
-    return median(run.seconds for run, _ in pairs), theirs, pairs[0][0].peak_bytes
+    return first.seconds, median(run.seconds for run, _ in pairs), theirs, max(run.peak_bytes for run, _ in pairs)
 
 
 def measure() -> Iterator[Row]:
     yield HEADER
     (many, run), (few, _), (one_core, _) = _solve_items(100_000, 2), _solve_items(10_000, 2), _solve_items(100_000, 1)
-    yield faster("`solve_items` on 100,000 items, per item, against HiGHS", many / 100_000, by_highs()[1], 20_000)
+    yield faster("`solve_items` on 100,000 items, per item, against HiGHS", many / 100_000, by_highs()[1], 50_000)
     yield "Its process's peak memory", megabytes(run.peak_bytes), "", "", "1 GB" + ", missed" * (run.peak_bytes > 1e9)
     yield faster("Two cores against one", many, one_core, 1.7)
     yield slower("100,000 items against 10,000", many, few, 13)
     with tempfile.TemporaryDirectory() as folder:
-        ours, theirs, memory = _plan_files(10_000, Path(folder), 3)
-        yield slower("`dls plan` on 10,000 items, CSV to workbook, against pandas", ours, theirs, 1.5)
-        yield "Its peak memory", megabytes(memory), "", "", ""
+        first, ours, theirs, memory = _plan_files(10_000, Path(folder), 3)
+        yield slower("`dls plan` on 10,000 items, CSV to workbook, against pandas", ours, theirs, 0.2)
+        yield "Its peak memory", megabytes(memory), "", "", "400 MB" + ", missed" * (memory > 4e8)
+        yield slower("The same the first time after an install, which compiles", first, theirs)
 
 
 if __name__ == "__main__":

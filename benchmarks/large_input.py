@@ -1,5 +1,6 @@
 """`dls plan` on input at and past the limits, with its memory capped at 4 GB. Each case must end as expected."""
 
+import struct
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -45,6 +46,34 @@ def _stuffed(path: Path, filling: bytes, times: int) -> Path:
     return path
 
 
+def _xls(path: Path, cells: int) -> Path:
+    """A bare Excel 97 stream with a record for each cell, which is the slowest kind to count."""
+
+    def record(kind: int, data: bytes = b"") -> bytes:
+        return struct.pack("<HH", kind, len(data)) + data
+
+    def begin(kind: int) -> bytes:
+        return record(0x809, struct.pack("<4H8x", 0x600, kind, 0xDBB, 1996))
+
+    def head(sheet_at: int) -> bytes:
+        return begin(5) + record(0x85, struct.pack("<I2xBx", sheet_at, 6) + b"Demand") + record(0x0A)
+
+    places = np.arange(cells)
+    ones = np.column_stack(np.broadcast_arrays(0x27E, 10, places // 256, places % 256, 0, 6, 0)).astype("<u2")
+    path.write_bytes(head(len(head(0))) + begin(0x10) + ones.tobytes() + record(0x0A))
+    return path
+
+
+def _ods(path: Path, row: str, times: int) -> Path:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
+        package.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        with package.open("content.xml", "w") as part:
+            part.write(b'<office:spreadsheet><table:table table:name="Demand">')
+            part.writelines([row.encode()] * times)
+            part.write(b"</table:table></office:spreadsheet>")
+    return path
+
+
 def _csv(path: Path, header: str, rows: np.ndarray) -> Path:
     np.savetxt(path, rows, "%.12g", ",", header=header, comments="")
     return path
@@ -60,23 +89,30 @@ def _catalogue(path: Path, count: int) -> Path:
     return _csv(path, header, np.column_stack([np.arange(count), demands(count)]))
 
 
+def _long(folder: Path, periods: int, tiers: int) -> list[str | Path]:
+    ladder = np.column_stack([50 * np.arange(tiers), 10 - 0.02 * np.arange(tiers)])
+    demand = _csv(folder / "in.csv", "demand", demands(1, periods).T)
+    return [demand, "--prices", _csv(folder / "prices.csv", "from,price", ladder)]
+
+
 def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
     """What the input is, the words of its refusal if it must be refused, and the arguments."""
     book, table = folder / "in.xlsx", folder / "in.csv"
 
-    def ladder(tiers: int) -> list[str | Path]:
-        rows = np.column_stack([50 * np.arange(tiers), 10 - 0.02 * np.arange(tiers)])
-        return ["--prices", _csv(folder / "prices.csv", "from,price", rows)]
-
     yield "The reference item", "", [workbook(book)]
     yield "The same, with whole-column names and a cell in the far corner", "", [workbook(book, is_vast=True)]
-    longest = _csv(table, "demand", demands(1, limits.PERIODS).T)
-    yield "The most periods and tiers at once", "", [longest, *ladder(limits.TIERS)]
-    yield "One tier too many", "price tiers", [longest, *ladder(limits.TIERS + 1)]
+    yield "One tier too many", "price tiers", _long(folder, limits.PERIODS, limits.TIERS + 1)
     yield "One period too many", "periods", [workbook(book, limits.PERIODS + 1)]
     yield "A quantity too large", "past the limit", [_text(table, f"demand\n1\n{10 * limits.QUANTITY:.0f}")]
     yield "A workbook that unpacks too large", "unpacks", [_stuffed(book, b" " * 1000, limits.UNPACKED_BYTES // 1000)]
     yield "A sheet with too many cells", "cells", [_stuffed(book, b"<row><c><v>1</v></c></row>", limits.CELLS)]
+    yield "The same in `.xls`", "cells", [_xls(folder / "in.xls", limits.CELLS + 1)]
+    sheet, cell = folder / "in.ods", '<table:table-cell office:value-type="float" office:value="1"/>'
+    row = f"<table:table-row>{cell * 1000}</table:table-row>"
+    yield "The same in `.ods`", "cells", [_ods(sheet, row, limits.CELLS // 1000 + 1)]
+    repeated = row.replace("-row>", '-row table:number-rows-repeated="1000000">', 1)
+    yield "An `.ods` file that repeats a row to a billion cells", "cells", [_ods(sheet, repeated, 1)]
+    yield "An `.ods` file that unpacks too large", "unpacks", [_ods(sheet, " " * 10**6, limits.UNPACKED_BYTES // 10**6)]
     yield "A CSV file too large", "MB", [_text(table, "1" * (limits.CSV_BYTES + 1))]
     yield "A CSV file with too many cells", "cells", [_text(table, "a,1,2\n" * (limits.CELLS // 3 + 1))]
     rows = "".join(f"P{number},{number % limits.PERIODS + 1},5\n" for number in range(limits.PERIODS))
@@ -89,6 +125,7 @@ def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
 
 
 def _plan(folder: Path, *arguments: str | Path) -> Process:
+    (folder / "out.xlsx").unlink(missing_ok=True)
     return python("-m", "dls", "plan", *COSTS, *arguments, "-o", folder / "out.xlsx", memory=_MEMORY)
 
 
@@ -96,9 +133,8 @@ def measure() -> Iterator[Row]:
     yield "Input", "Outcome", "Time", "Memory", "Against the first row"
     with tempfile.TemporaryDirectory() as name:
         folder, first = Path(name), None
-        succeeded(_plan(folder, workbook(folder / "in.xlsx")))  # compiles
         for what, refusal, arguments in _cases(folder):
-            run = _plan(folder, *arguments)
+            _, run = (_plan(folder, *arguments) for _ in range(2))  # the first may compile
             if not refusal:
                 succeeded(run)
             elif run.status != 2 or refusal not in run.err or "limit" not in run.err:
@@ -109,15 +145,17 @@ def measure() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    yield "Input", "Time", "Memory", "Against a tenth of it"
+    yield "Input", "Time", "Memory", "Against a tenth of it", "Aim"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for what, write in (
-            ("One item of 10,000 periods", lambda share: workbook(folder / "in.xlsx", 1_000 * share)),
-            ("10,000 items of 52 periods", lambda share: _catalogue(folder / "in.csv", 1_000 * share)),
+        for what, write, aim in (
+            ("One item of 10,000 periods", lambda share: [workbook(folder / "in.xlsx", 1_000 * share)], None),
+            ("The same with 100 tiers", lambda share: _long(folder, 1_000 * share, limits.TIERS), 10),
+            ("10,000 items of 52 periods", lambda share: [_catalogue(folder / "in.csv", 1_000 * share)], None),
         ):
-            _, small, large = (succeeded(_plan(folder, write(share))) for share in (1, 1, 10))  # the first compiles
-            yield what, duration(large.seconds), megabytes(large.peak_bytes), _against(large, small)
+            _, small, large = (succeeded(_plan(folder, *write(share))) for share in (10, 1, 10))  # the first compiles
+            goal = f"{aim} s" + ", missed" * (large.seconds > aim) if aim else ""
+            yield what, duration(large.seconds), megabytes(large.peak_bytes), _against(large, small), goal
 
 
 def _against(run: Process, base: Process) -> str:

@@ -15,13 +15,11 @@ _ROUNDS = 9
 def measure() -> Iterator[Row]:
     yield HEADER
     with tempfile.TemporaryDirectory() as folder:
-        # pip compiles Python's bytecode as it installs. The run that is not counted does that here.
-        installed = {"PYTHONPYCACHEPREFIX": f"{folder}/bytecode", "PYTHONDONTWRITEBYTECODE": ""}
 
         def time(*arguments: str | Path, cache: str = "", when: str = "") -> float:
             """Without a `cache`, no machine code has been compiled yet."""
             numba = {"NUMBA_CACHE_DIR": cache or tempfile.mkdtemp(dir=folder), "DLS_COMPILE": when}
-            return succeeded(python(*arguments, env=installed | numba)).seconds
+            return succeeded(python(*arguments, env=numba)).seconds
 
         def pair(*arguments: str | Path, cache: str = "", when: str = "", base: str = "import numba") -> list[float]:
             runs = [(time(*arguments, cache=cache, when=when), time("-c", base)) for _ in range(_ROUNDS + 1)]

@@ -40,6 +40,9 @@ class Process:
     err: str
 
 
+# pip compiles Python's bytecode as it installs. Here a run that is not counted does that.
+_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}
+
 # A process counts its parent's memory at the start as its own, so a small parent starts and measures it.
 _PARENT = """
 import os, resource, sys, time
@@ -54,7 +57,8 @@ print(f"\\n{time.perf_counter() - start} {usage.ru_maxrss} {os.waitstatus_to_exi
 def python(*arguments: str | Path, env: Mapping[str, str] | None = None, memory: int = 0) -> Process:
     """Run a new interpreter, on Linux or macOS. `memory` caps its address space."""
     command = [sys.executable, "-c", _PARENT, str(memory), *arguments]
-    run = subprocess.run(command, capture_output=True, text=True, env=os.environ | dict(env or {}), check=True)
+    variables = os.environ | _INSTALLED | dict(env or {})
+    run = subprocess.run(command, capture_output=True, text=True, env=variables, check=True)
     out, _, figures = run.stdout.rpartition("\n")
     elapsed, peak, status = figures.split()
     return Process(float(elapsed), int(peak) * (1 if sys.platform == "darwin" else 1024), int(status), out, run.stderr)
