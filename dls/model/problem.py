@@ -45,6 +45,8 @@ ROW_NAMES = ("demand", "order_cost", "holding_cost", "receipts", "safety_stock",
 
 _DEFAULTS = {option.name: option.default for option in RULES}
 _ROW_OPTIONS = [(row, OPTIONS[name]) for row, name in enumerate(ROW_NAMES) if row != DEMAND]
+# The rows from RECEIPTS to PRICES where those options have their defaults.
+_NO_RULES = np.array([[0.0], [0.0], [np.inf], [np.inf]])
 _SINGLE_OPTIONS = [option for option in RULES if not option.per_period]
 
 
@@ -209,8 +211,10 @@ def make_problem(
     breaks, price_rows = checks.ladder(prices, labels)
     rows = np.empty((PRICES + len(breaks), len(labels)))
     rows[DEMAND] = demand_row
+    rows[RECEIPTS:PRICES] = _NO_RULES
     for row, option in _ROW_OPTIONS:
-        rows[row] = checks.per_period(given[option.name], option.name, option.kind, labels)
+        if row < RECEIPTS or given[option.name] is not option.default:
+            rows[row] = checks.per_period(given[option.name], option.name, option.kind, labels)
     for row, price in enumerate(price_rows, PRICES):
         rows[row] = price
     if given["max_stock"] is not None:
