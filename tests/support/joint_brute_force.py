@@ -4,6 +4,7 @@ A case has `items`, each with its stock rules and its `offers`; `suppliers`, eac
 from which freight is free); and a `budget` by period.
 """
 
+from collections import defaultdict
 from itertools import accumulate, product
 from math import gcd, inf
 
@@ -67,6 +68,10 @@ def _stock_rules(item):
     return rules
 
 
+def _holding(item, t):
+    return item["holding_cost"][t] + item.get("holding_rate", 0) * at(item["offers"][0]["prices"][0][1], t)
+
+
 def _choices(case, item, t):
     """Each way to order an item in t, as (arriving now, arriving next), its order costs and its values by supplier."""
     sizes = []
@@ -106,10 +111,7 @@ def costs_by_total(case):
     items = case["items"]
     rules, best = [_stock_rules(item) for item in items], {(0,) * len(items): 0}
     for t in range(len(case["budget"])):
-        rates = [
-            item["holding_cost"][t] + item.get("holding_rate", 0) * at(item["offers"][0]["prices"][0][1], t)
-            for item in items
-        ]
+        rates = [_holding(item, t) for item in items]
         following = {}
         for (bought, before), (arrivals, cost) in product(best.items(), _period(case, t).items()):
             total = before + cost
@@ -123,3 +125,26 @@ def costs_by_total(case):
                 following[state] = min(total, following.get(state, inf))
         best = following
     return best
+
+
+def cost_of(case, orders):
+    """What orders by [item][offer][period of placing] cost. Infinite if they break a rule."""
+    periods, total, values = len(case["budget"]), 0, defaultdict(int)
+    for item, rows in zip(case["items"], orders, strict=True):
+        arriving = [0] * periods
+        for offer, row in zip(item["offers"], rows, strict=True):
+            for t, size in enumerate(row):
+                if size:
+                    price, arrives = order_price(offer, t, size), t + offer.get("lead_time", 0)
+                    if price is None or arrives >= periods:
+                        return inf
+                    total += price
+                    arriving[arrives] += size
+                    values[offer["supplier"], t] += price - offer["order_cost"][t]
+        for t, (bought, (owned, least, most)) in enumerate(zip(accumulate(arriving), _stock_rules(item), strict=True)):
+            total += _holding(item, t) * max(owned + bought, 0) if least <= bought <= most else inf
+    for (supplier, t), value in values.items():
+        freight, least, free = case["suppliers"][supplier]
+        spend = sum(other for (_, placed), other in values.items() if placed == t)
+        total += inf if value < least or spend > case["budget"][t] else freight * (value < free)
+    return total

@@ -1,6 +1,6 @@
 """The lower bound: share out what links the items, plan each alone, and tune the shares.
 
-Any `Duals` give a true bound (docs/joint-solver.md), so the tuning decides only how good it is. It uses nothing but
+Any `Duals` give a true bound (docs/solver.md), so the tuning decides only how good it is. It uses nothing but
 sums, products and quotients, which every machine rounds alike.
 """
 
@@ -128,7 +128,7 @@ class Ascent:
         if self._caps.any():
             spare = (usage[:-1] - self._total(goods * is_used) / (self._caps + 1e-300)) * (self._caps > 0)
             missed = np.where((pull < 0) | ((pull == 0) & (spare < 0)), spare, missed)
-        spend = form.by_period(form.by_order(goods))
+        spend = form.spend(self.draft)
         passed = (spend - self._budget) / (self._budget + 0.01 * spend.mean() + 1e-300) * self._is_limited
         return [np.clip(missed, -2.0, 2.0), np.clip(passed, -2.0, 2.0)]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dls import wording
-from dls.model.errors import InfeasibleError
+from dls.model.errors import DLSError, InfeasibleError
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.model.supply import NO_SUPPLIER, Supplier
@@ -129,3 +129,23 @@ def price_jointly(
             for period in np.flatnonzero(_is_below(budget, spend)).tolist()
         ]
     return Priced(plans, goods, values, charge * (is_placed & _is_below(values, free)), spend, breaches)
+
+
+def audited(
+    items: Sequence[Item],
+    suppliers: Sequence[Supplier],
+    budget: Floats | None,
+    orders: Sequence[Floats | None],
+    cost: float,
+) -> Priced:
+    """`cost` is the search's own figure. A failure is a fault in the search, not the input, so it is no `DLSError`."""
+    failed = "The plan failed its audit, so it is not shown."
+    try:
+        priced = price_jointly(items, suppliers, budget, orders)
+        if priced.breaches:
+            raise priced.breaches[0]
+    except DLSError as error:
+        raise RuntimeError(f"{failed} {error}") from error
+    if abs((true := priced.total_cost - priced.stock_credit) - cost) > 1e-6 + 1e-8 * priced.total_cost:
+        raise RuntimeError(f"{failed} It costs {true}, where the search had {cost}.")
+    return priced

@@ -200,6 +200,10 @@ class Form:
     def by_period(self, by_order: Floats) -> Floats:
         return by_order.reshape(-1, self.periods).sum(axis=0)
 
+    def spend(self, draft: Draft) -> Floats:
+        """By period."""
+        return self.by_period(self.by_order(draft.lines[GOODS]))
+
     def items_in(self, stages: Flags) -> Ints:
         return np.flatnonzero(np.bincount(self.item[stages], minlength=self.count))
 
@@ -208,7 +212,13 @@ class Form:
         return np.concatenate([np.cumsum(steps) for steps in np.split(draft.lines[STEPS], self.starts[1:-1])])
 
     def with_budget(self, budget: Floats) -> "Form":
-        return replace(self, budget=budget)
+        """A band whose threshold is past the budget is shut."""
+        can_deliver = self.links[LAST_TIER] > self.links[FIRST_TIER]
+        bands = self.terms[FROM : FROM + len(self.thresholds)]
+        is_within = bands * (1.0 - 1e-9) - 1e-7 <= np.tile(budget, bands.shape[1] // self.periods)
+        states = np.vstack([is_within & np.isfinite(bands) & (self.by_order(can_deliver) > 0), self.states[-1]])
+        states[0, : self.periods] = True
+        return replace(self, budget=budget, states=states)
 
     def cost(self, draft: Draft) -> float:
         """What the plan costs, less its credit for stock. Infinite if it breaks a rule."""
@@ -274,12 +284,11 @@ def form_of(items: Sequence[ItemForm], linked: Mapping[int, Supplier], budget: F
     least, freight, free = np.repeat([(0.0, 0.0, math.inf), *(terms_of(linked[s]) for s in used)], periods, axis=0).T
     terms = np.zeros((TERMS, len(least)))
     terms[FROM], terms[FROM + 1], terms[FREIGHT] = least, free, freight
-    has_free, has_lines = np.isfinite(free), np.bincount(links[ORDER], can_deliver, len(least)) > 0
-    bands = [(least, freight, has_lines), (np.where(has_free, free, 0.0), 0.0 * freight, has_lines & has_free)]
-    thresholds, freights, states = (np.array(rows) for rows in zip(*bands[: 1 + has_free.any()], strict=True))
-    states &= thresholds * (1.0 - 1e-9) - 1e-7 <= np.tile(budget, len(used) + 1)
-    states = np.vstack([states, np.ones(len(least), bool)])
-    states[0, :periods], states[-1, :periods] = True, False
+    has_free = np.isfinite(free)
+    bands = [(least, freight), (np.where(has_free, free, 0.0), 0.0 * freight)][: 1 + has_free.any()]
+    thresholds, freights = (np.array(rows) for rows in zip(*bands, strict=True))
+    states = np.ones((len(bands) + 1, len(least)), bool)
+    states[-1, :periods] = False
 
     holding = [item.stock[pricing.KEEPS].sum() * item.stock[pricing.NEEDS, -1] * item.stages.step for item in items]
     weight = np.array(holding) / periods / periods
@@ -300,4 +309,4 @@ def form_of(items: Sequence[ItemForm], linked: Mapping[int, Supplier], budget: F
         states,
         budget,
         terms,
-    )
+    ).with_budget(budget)

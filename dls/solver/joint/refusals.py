@@ -67,8 +67,8 @@ def _least_spend(form: Form, work: Work, first: int, last: int) -> float:
     periods, tiers, stock = np.arange(form.periods), form.tiers.copy(), form.stock.copy()
     tiers[:, FEE] = stock[KEEPS] = 0.0
     budget = np.where(periods < last, form.budget, np.inf)
-    bare, draft = replace(form, tiers=tiers, stock=stock, endings=0.0 * form.endings, budget=budget), form.draft()
-    charges = bare.charges(form.states)
+    bare = replace(form, tiers=tiers, stock=stock, endings=0.0 * form.endings).with_budget(budget)
+    draft, charges = bare.draft(), bare.charges(bare.states)
     charges.money[SURCHARGE] = np.where((first <= periods) & (periods <= last), 0.0, -1.0)
     bare.replan(draft, charges, work)
     return float(draft.sums[CHARGED].sum())

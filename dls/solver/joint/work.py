@@ -9,14 +9,13 @@ from dataclasses import dataclass
 class Work:
     """A unit is about a microsecond. `tick` is called at every step, and stops the search if it raises.
 
-    `helpers` are `threads` threads that may share a step. They change nothing but its time.
+    `helpers` are threads that may share a step. They change nothing but its time.
     """
 
     allowed: float = 0.0
     spent: float = 0.0
     tick: Callable[[], None] = lambda: None
     helpers: Executor | None = None
-    threads: int = 1
 
     def add(self, units: float) -> None:
         self.spent += units
