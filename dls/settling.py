@@ -20,6 +20,8 @@ from dls.workbook.cells import Area
 Finder = Callable[[Reading], Records]
 # Past this many other readings, asking is quicker than trying.
 _TRIALS = 24
+# Past this many items times periods, a doubt that changes the demand is asked about without solving first.
+_SOLVED_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,9 @@ def settle(find: Finder, request: Request) -> tuple[Records, Result]:
     reading = records.items.reading
     if not all(doubt.can_try for doubt in reading.doubts) or sum(len(d.choices) for d in reading.doubts) > _TRIALS:
         raise reading.error(reading.doubts)
+    if catalogue.demand.size > _SOLVED_AT_ONCE:
+        if left := [doubt for doubt in reading.doubts if _moves_demand(doubt, find, request, catalogue)]:
+            raise reading.error(left)
     try:
         result = plan_catalogue(catalogue, remarks, request.progress)
     except DLSError:
@@ -68,6 +73,14 @@ def settle(find: Finder, request: Request) -> tuple[Records, Result]:
         raise reading.error(left)
     reading.doubts = []
     return records, result
+
+
+def _moves_demand(doubt: Doubt, find: Finder, request: Request, catalogue: Catalogue) -> bool:
+    try:
+        others = (read(find, request, request.settings.with_(choice))[1] for choice in doubt.choices)
+        return any(not np.array_equal(other.demand, catalogue.demand) for other in others)
+    except DLSError:
+        return True
 
 
 def _matters(doubt: Doubt, find: Finder, request: Request, result: Result) -> bool:

@@ -16,9 +16,12 @@ from dls.model.catalogue import loose_code
 
 # In place of an item: a row that is not used, and one that serves all items.
 NO_ITEM, EVERY_ITEM = -1, -2
+_DITTO = ('"', '""', "''", "〃", "ditto", "dito")
 _MAY_BE_A_TOTAL = re.compile(
-    r"^.*(?:tot|sum|gesamt|ergebnis|av[eg]|me[ad]|durch|mitt|moy|prom|ytd|dev|vari|cumul).*", re.I | re.M
+    r"^.*(?:tot|sum|gesamt|ergebnis|av[eg]|me[ad]|durch|mitt|moy|prom|ytd|dev|vari|cumul|days).*", re.I | re.M
 )
+# "A Total" is what Excel's Subtotal command writes.
+_SUBTOTAL = re.compile(r"(?:(?:sub)?total|summe)(?: for)?:? (.+?):?|(.+) (?:(?:sub)?total|ergebnis|result):?", re.I)
 
 
 @dataclass
@@ -90,7 +93,7 @@ class ItemList:
         present = set(codes) if len(rows) else set()
         for stranger, row in zip(strangers.tolist(), rows[first].tolist(), strict=True):
             twin = self._alike.get(loose_code(codes[stranger]))
-            if twin is not None and self.codes[twin] not in present:
+            if twin is not None and (self.codes[twin] not in present or _is_retyped(codes[stranger], self.codes[twin])):
                 message = (
                     f'the item is "{codes[stranger]}". Is it "{self.codes[twin]}" of the demand? Spell both alike.'
                 )
@@ -102,8 +105,10 @@ class ItemList:
     def _codes(self, table: Table, column: int, continues: bool) -> tuple[Indices, list[str], Mask]:
         """As `Table.codes`, without the totals. With `continues`, a row without a code belongs to the one above."""
         indices, codes = table.codes(column)
-        nameless = indices < 0
-        if continues and (follows := table.is_blank(column) & (np.cumsum(indices >= 0) > 0)).any():
+        nameless, follows = indices < 0, table.is_blank(column) & continues
+        if dittos := [codes.index(mark) for mark in _DITTO if mark in codes]:
+            follows |= np.isin(indices, dittos)
+        if (follows := follows & (np.cumsum(indices >= 0) > 0)).any():
             cell = table.cell(int(np.argmax(follows)), column)
             self.reading.decide(cell, "rows without an item code were taken to belong to the item above them.")
             indices = indices[np.maximum.accumulate(np.where(follows, 0, np.arange(table.height)))]
@@ -116,19 +121,20 @@ class ItemList:
         return indices, codes, nameless
 
 
+def _is_retyped(code: str, other: str) -> bool:
+    """Whether they differ only in capitals and spaces, which no system tells items apart by."""
+    return re.sub(r"[ _-]", " ", code).casefold() == re.sub(r"[ _-]", " ", other).casefold()
+
+
 def _totals(codes: list[str]) -> list[int]:
     text = "\n".join(codes).lower()
-    if not any(part in text for part in "tot sum ges erg av me durch mitt moy prom ytd dev vari cumul".split()):
+    if not any(part in text for part in "tot sum ges erg av me durch mitt moy prom ytd dev vari cumul days".split()):
         return []
     others = set(codes)
     found = {
         code
         for code in _MAY_BE_A_TOTAL.findall("\n".join(codes))
-        # "A Total" is what Excel's Subtotal command writes.
-        if labels.is_total_row(code)
-        or re.sub(r"^Total | (Total|Ergebnis)$", "", code) in others
-        and " " in code
-        and re.search("^Total | (Total|Ergebnis)$", code)
+        if labels.is_total_row(code) or ((match := _SUBTOTAL.fullmatch(code)) and (match[1] or match[2]) in others)
     }
     return [n for n, code in enumerate(codes) if code in found] if found else []
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
-from dls.inputs.settings import DATES, GROUPING, Setting, Settings, key_of
+from dls.inputs.settings import DATES, GROUPING, IGNORE, Setting, Settings, key_of
 from dls.inputs.sources.located import Cell, Findings
 from dls.model.errors import CellError, Fault, InputError
 from dls.workbook.layout import Report
@@ -123,7 +123,10 @@ class Reading:
             return cell.fault(message)
         cures = " or ".join(self._cure(choice) for choice in choices[:8])
         opening = "On the As read sheet, set" if self.asker is Asker.BUTTON else "Give"
-        return cell.fault(f"{message} {'Add to the options the row' if self.asker.is_formula else opening} {cures}.")
+        opening = "Add to the options the row" if self.asker.is_formula else opening
+        if all(choice.role == IGNORE for choice in choices):
+            opening = f"To plan without it, {opening[0].lower()}{opening[1:]}"
+        return cell.fault(f"{message} {opening} {cures}.")
 
     def _cure(self, choice: Setting) -> str:
         table, name, role = choice.table, choice.name, choice.role

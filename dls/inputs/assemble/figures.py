@@ -231,8 +231,9 @@ class FigureReader:
             return np.rint(values)
 
         values = values * (1.4 if said.are_working_days else 1.0)
-        if is_life and self.periods.unit == "month" and time == "day":
-            lasting = np.full(len(rows), 30.0 * self.periods.count)  # 60 days keep for two months
+        if is_life and time == "day":  # 60 days keep for two months
+            months = lasting / LENGTHS["month"]
+            lasting = np.where(np.isclose(months, np.rint(months), rtol=0.005), 30.0 * np.rint(months), lasting)
         whole: Floats = np.floor(values / lasting + 1e-9) if is_life else np.ceil(values / lasting - 1e-9)
         for row in rows[whole < 1].tolist():
             self.findings(figures, row).refuse(

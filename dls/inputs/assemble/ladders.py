@@ -44,7 +44,7 @@ class _Ladders:
             evidence(quantities) + [each.heading.value for each in prices.tiers if each.heading],
             evidence([table.columns[n] for n in self.columns]),
             prices.mark,
-            None if layout.discount is None else table.label(layout.discount).value,
+            next((table.label(each.discount).value for each in prices.tiers if each.discount is not None), None),
             table.title(self.price).value,
         )
         self.reader.prices.takes_any_currency = True

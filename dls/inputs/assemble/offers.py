@@ -18,6 +18,7 @@ from dls.inputs.sources.table import Column, Indices, Mask, distinct, objects
 from dls.inputs.values.ladder import Ladder, bare_price
 from dls.inputs.values.numbers import spelling
 from dls.inputs.values.units import currency_of, stated
+from dls.inputs.values.words import words
 from dls.model.problem import Floats
 from dls.model.supply import TERMS
 
@@ -172,25 +173,39 @@ def _split_by_terms(groups: Indices, terms: dict[str, Floats]) -> tuple[Indices,
     return (_numbered(groups, *keys) if keys else groups), filled
 
 
+def _tells_apart(prices: PriceTable, column: int, groups: Indices) -> Indices | None:
+    """The column's values as indices, -1 where they do not count, or None if it may differ within one offer."""
+    each, indices = prices.roles.candidates[column], distinct(prices.table.columns[column])[0]
+    if each.role not in (IGNORE, UNKNOWN) or each.profile.counts_rows or each.profile.holds is Holds.NOTHING:
+        return None
+    said, used = set(words(each.name)), (groups >= 0) & (indices >= 0)
+    if each.rule and each.rule.may_vary:
+        # A tier's own name or number is harmless, but not one that several tiers share.
+        pairs = groups[used] * (indices.max() + 1) + indices[used]
+        is_label = bool(said & {"id", "code", "name"}) and not said & {"row", "line", "index", "tier", "level"}
+        return indices if is_label and len(np.unique(pairs)) < len(pairs) else None
+    # What stands on an offer's first row alone holds for all of them. A mark further down does not.
+    is_unmarked = np.append(indices[first_rows(groups)] < 0, False)[groups]
+    return np.where(is_unmarked | each.profile.is_yes_or_no, indices + 1, np.where(indices < 0, -1, indices + 1))
+
+
 def _ask_about_other_columns(prices: PriceTable, groups: Indices) -> None:
     """A column that tells an offer's rows apart matters, whatever its header."""
     table, roles = prices.table, prices.roles
-    for n in (*roles.all(IGNORE), *roles.all(UNKNOWN)):
-        each = roles.candidates[n]
-        is_harmless = (
-            each.role not in (IGNORE, UNKNOWN) or (each.rule and each.rule.may_vary) or each.profile.counts_rows
-        )
-        if roles.is_set(n) or is_harmless or each.profile.holds is Holds.NOTHING:
+    lacking = [role for role in ("from_quantity", "valid_from", "supplier") if roles.one(role) is None]
+    for n in (n for n in (*roles.all(IGNORE), *roles.all(UNKNOWN)) if not roles.is_set(n)):
+        if (indices := _tells_apart(prices, n, groups)) is None:
             continue
-        for first, row in differing(groups, distinct(table.columns[n])[0] + each.profile.is_yes_or_no):
-            cell, entry = table.cell(row, n), roles.entries[n]
+        entry, holds = roles.entries[n], roles.candidates[n].profile.holds
+        fitting = {Holds.NUMBERS: ["from_quantity", "supplier"], Holds.DATES: ["valid_from"]}.get(holds, ["supplier"])
+        ways = [role for role in fitting if role in lacking] or ["offer"]
+        ways += ["price"] * roles.candidates[n].profile.looks_like_money
+        for first, row in differing(groups, indices):
+            cell = table.cell(row, n)
             message = (
                 f'"{entry.name}" is {shown(cell.value)} here and {shown(table.cell(first, n).value)} in'
                 f" {table.cell(first, n).where}, so these rows may not be one price list."
             )
-            choices = [
-                value_entry(table, roles, n, row).as_(DROP),
-                entry.as_("supplier" if roles.one("supplier") is None else "offer"),
-                entry.as_(IGNORE),
-            ]
+            choices = [value_entry(table, roles, n, row).as_(DROP)]
+            choices += [entry.as_(role) for role in (*ways, IGNORE) if role in entry.choices]
             roles.reading.ask_of(int(prices.items[row]), cell, message, choices)

@@ -125,7 +125,7 @@ class Options:
             values[items[used]] = np.bincount(items[used], read.values[used])[items[used]]
         else:
             self._refuse_differing(option, read, items, "It has one value for all periods.")
-        if option.name in ("reserved_stock", "past_due"):
+        if option.name in ("reserved_stock", "past_due") or (read.figures.adds_up and read.figures.is_set):
             values = np.where(np.isnan(own.constant), values, own.constant + np.nan_to_num(values))
         else:
             for item in np.flatnonzero(~np.isnan(own.constant + values) & (own.constant != values)).tolist():

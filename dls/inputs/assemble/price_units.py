@@ -56,10 +56,11 @@ class _Converter:
             and layout.per is None
         )
         pack = roles.one("pack_size")
-        # "Units per case" is there to explain a price or a unit. "Pack size" may only be how it is ordered.
+        # "Units per case" is there to explain a price or a unit. Beside breaks, "Pack size" is how it is ordered.
         self.has_contents = pack is not None and (
             bool({"per", "factor", "content", "contents"} & set(words(self.table.label(pack).value)))
             or roles.candidates[pack].profile.holds is Holds.TEXT
+            or (self.start is None and len(prices.tiers) == 1 and bool(self.entry and self.entry.table == "prices"))
         )
         self.has_cell_units = self.table.columns[self.price].dtype != float and any(
             "kg" in str(v).lower() for v in set(self.table.values(self.price))

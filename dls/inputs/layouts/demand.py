@@ -9,8 +9,9 @@ import numpy as np
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.demand_grid import read_grid
 from dls.inputs.layouts.demand_lines import read_lines
-from dls.inputs.layouts.headers import counts_up
+from dls.inputs.layouts.headers import are_in_a_row, counts_up
 from dls.inputs.layouts.measures import is_record
+from dls.inputs.layouts.outline import with_headings_as_codes
 from dls.inputs.layouts.period_columns import period_and_measure
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Candidate, column_candidates
@@ -27,13 +28,15 @@ from dls.workbook.cells import Value
 
 
 def strength(values: Sequence[Value]) -> int:
-    """How surely these are periods, and not item codes: 3 for dates, 2 for 1, 2, 3, or else 0."""
+    """How surely these are periods, and not item codes: 3 for dates, 2 for 1, 2, 3, and 1 for 21, 22, 23."""
     values = [v for v in values if v is not None and not labels.is_total(v) and (is_period(v) or not DEMAND.knows(v))]
     dated = sum(is_calendar(value) or period_and_measure(value) is not None for value in values)
     if 2 * dated > len(values) or dated > 2:
         return 3
     numbered = [text for value in values if (text := str(value).removesuffix(".0").lstrip("PTMptm ")).isdecimal()]
-    return 2 if counts_up(numbered) and (len(numbered) > 2 or len(numbered) == len(values)) else 0
+    if counts_up(numbered) and (len(numbered) > 2 or len(numbered) == len(values)):
+        return 2
+    return int(len(numbered) > 3 and len(numbered[-1]) < 3 and are_in_a_row(numbered))
 
 
 def read_demand(
@@ -41,7 +44,7 @@ def read_demand(
 ) -> Demand:
     """`known_codes` gives the texts of the other tables, among which the item codes are."""
     items.only(PurePath(table.source.name).stem)
-    table = with_years_joined(_with_header(table) if table.header is None else table)
+    table = with_years_joined(_with_header(table) if table.header is None else with_headings_as_codes(table))
     if table.width == 1 and not DEMAND.knows(table.title(0).value):
         table = replace(table, header=["Demand"])
     titles = table.titles()
@@ -57,6 +60,8 @@ def read_demand(
         return read_lines(table, items, mark, idle, known_codes)
 
     periods, amounts, codes = having("period"), having("quantity"), having("item")
+    counters = [n for n, each in found.items() if each.profile.counts_rows and periods and n < periods[0]]
+    codes = [n for n in codes if n not in counters or chosen[n]]
     first = (periods or codes or [0])[0]
     if "period" in chosen.values() or (amounts and periods and across < 3 and not is_record(table, first)):
         return lines(table)
@@ -79,7 +84,9 @@ def read_demand(
     is_repeated = len(distinct(table.columns[first])[1]) < table.height - table.is_blank(first).sum()
     if set(codes) - {first} or len(periods) > 1 or (is_repeated and down == 3):
         return lines(table)
-    if first + 1 == table.width or any(found[n].profile.holds is Holds.NUMBERS for n in others if n < first):
+    if first + 1 == table.width or any(
+        found[n].profile.holds is Holds.NUMBERS for n in others if n < first and n not in counters
+    ):
         raise table.refusal(first, "the periods must stand to the left of the demand. Move this column first.")
     kept = [
         n

@@ -13,9 +13,10 @@ from dls.inputs.layouts.horizon import check_size
 from dls.inputs.layouts.items import option_figures, refuse_twins
 from dls.inputs.layouts.period_columns import PeriodColumns, period_columns, with_measures_as_rows
 from dls.inputs.layouts.profile import Holds, Profile
-from dls.inputs.layouts.quantities import quantities
-from dls.inputs.layouts.roles import column_candidates
-from dls.inputs.layouts.rows import counted_rows, summary_rows
+from dls.inputs.layouts.quantities import check_no_money, quantities
+from dls.inputs.layouts.roles import Roles, column_candidates
+from dls.inputs.layouts.rows import counted_rows, weigh_kinds
+from dls.inputs.layouts.summaries import bare_total, subtotals, summary_rows
 from dls.inputs.layouts.vocabulary import DEMAND, MEASURES, own_role
 from dls.inputs.records import Demand, Figures
 from dls.inputs.settings import IGNORE
@@ -28,6 +29,8 @@ from dls.inputs.values.states import State
 from dls.inputs.values.words import words
 from dls.model.options import ALL_OPTIONS
 from dls.model.problem import Floats
+
+_OF_A_PLACE = frozenset({"customer", "location"})
 
 
 def read_grid(
@@ -44,6 +47,7 @@ def read_grid(
     roles, placed = columns.roles, list(columns.period_of)
     check_size(table.source.name, table.height, len(placed))
 
+    weigh_kinds(table, roles, item)
     kept, _ = counted_rows(table, roles, [State.VOID])
     kept &= ~summary_rows(table, roles, key)
     figures: list[Figures] = []
@@ -52,7 +56,10 @@ def read_grid(
     else:
         if measure is None:
             figures, kept = _rows_for_all_items(table, item, columns, kept, mark)
-        rows, items.is_coded = items.enter(table, item, kept, continues=measure is not None), True
+            kept &= ~bare_total(table, roles, item, placed, kept)
+        continues = measure is not None or _is_by_customer(table, roles, item)
+        rows, items.is_coded = items.enter(table, item, kept, continues=continues), True
+        rows = np.where(subtotals(table, roles, rows, placed), NO_ITEM, rows)
     demand_rows = rows
     if measure is not None:
         of_row = measures.roles_of_rows(table, measure, [*early, *placed], reading, idle, rows >= 0)
@@ -79,10 +86,18 @@ def read_grid(
     )
     demand.period_at = {int(table.places[n]): period for n, period in columns.period_of.items()}
     span = f"{wording.label(table.title(placed[0]).value)} to {wording.label(table.title(placed[-1]).value)}"
-    reading.enter(
-        "demand", span, table.title(placed[0]).where, wording.count(len(columns.horizon), "period"), "periods", ()
-    )
+    count = wording.count(len(columns.horizon), "period")
+    entry = reading.enter("demand", span, table.title(placed[0]).where, count, "periods", ["periods"])
+    if not entry.is_set:
+        titles = [cell for cell in stating if re.match("(?i)sum of ", str(cell.value))]
+        check_no_money(table.only_rows(demand_rows >= 0), placed, titles, reading, entry.as_("periods"))
     return demand
+
+
+def _is_by_customer(table: Table, roles: Roles, item: int) -> bool:
+    """As a pivot table is that names an item once, and then each of its customers or sites."""
+    named = [n for n in roles.all(IGNORE) if n > item and _OF_A_PLACE & set(words(roles.entries[n].name))]
+    return any(not table.is_blank(n)[table.is_blank(item)].any() for n in named)
 
 
 def _label_columns(table: Table, items: ItemList) -> tuple[int | None, int | None]:
@@ -257,8 +272,7 @@ def _check_one_row_each(table: Table, key: int, columns: PeriodColumns, items: I
     apart = [
         n
         for n in (*roles.all(IGNORE), *roles.all("status"), *roles.all("unit"))
-        if roles.candidates[n].profile.holds is Holds.TEXT
-        or {"customer", "location"} & set(words(roles.entries[n].name))
+        if roles.candidates[n].profile.holds is Holds.TEXT or _OF_A_PLACE & set(words(roles.entries[n].name))
     ]
     keys = list(zip(items.tolist(), *(distinct(table.columns[n])[0].tolist() for n in apart), strict=True))
     if refuse_twins(table, key, items, keys, roles.reading) < (np.bincount(items[items >= 0]) > 1).sum():

@@ -12,9 +12,10 @@ from dls.inputs.layouts import measures
 from dls.inputs.layouts.horizon import Horizon, arrange, as_they_stand, check_size
 from dls.inputs.layouts.items import option_figures
 from dls.inputs.layouts.profile import Holds
-from dls.inputs.layouts.quantities import quantities, with_units_apart
+from dls.inputs.layouts.quantities import check_no_money, quantities, with_units_apart
 from dls.inputs.layouts.roles import Candidate, Roles, column_candidates, settle
-from dls.inputs.layouts.rows import counted_rows, summary_rows
+from dls.inputs.layouts.rows import counted_rows, differing, weigh_kinds
+from dls.inputs.layouts.summaries import bare_total, subtotals, summary_rows
 from dls.inputs.layouts.vocabulary import DEMAND
 from dls.inputs.reading import UNKNOWN
 from dls.inputs.records import Demand, Figures
@@ -38,15 +39,18 @@ def read_lines(
 ) -> Demand:
     roles = _roles(table, items, idle, known_codes)
     reading, item, period = items.reading, roles.one("item"), roles.all("period")[0]
+    weigh_kinds(table, roles, item)
     kept, returns = counted_rows(table, roles, [State.VOID])
     kept &= ~summary_rows(table, roles, period if item is None else item)
     kept &= ~(table.is_blank(period) & np.logical_and.reduce([table.is_blank(n) for n in roles.all("quantity")]))
+    kept &= ~bare_total(table, roles, period, roles.all("quantity"), kept)
     if item is None:
         rows = np.where(kept, 0, NO_ITEM)
     else:
         indices, codes = distinct(table.columns[item])
         is_pivot = len(codes) == (indices >= 0).sum() or roles.one("measure") is not None
         rows, items.is_coded = items.enter(table, item, kept, continues=is_pivot or table.width < 4), True
+    rows = np.where(subtotals(table, roles, rows, roles.all("quantity")), NO_ITEM, rows)
     horizon, periods = _periods(table, period, rows, items)
     rows = np.where(periods >= 0, rows, NO_ITEM)
 
@@ -57,6 +61,8 @@ def read_lines(
         for role, chosen, label in of_row.options():
             each = Figures.of_column(role, table, roles.all("quantity")[0], np.where(chosen, rows, NO_ITEM))
             figures.append(replace(each, label=label, periods=periods, table="demand", mark=mark))
+    if (pack := roles.one("pack_size")) is not None and differing(rows, distinct(table.columns[pack])[0]):
+        roles.change(pack, IGNORE, "It differs from line to line, so it counts packs.")
     figures += option_figures(table, roles, demand_rows, mark, periods)
     amounts = roles.all("quantity")
     table, units = with_units_apart(table, amounts[0], roles.one("unit"))
@@ -80,8 +86,8 @@ def _roles(table: Table, items: ItemList, idle: Collection[str], known_codes: Ca
             and measures.are_measures(table, n)
         ):
             each.favour("measure", 0)
-        elif each.role == "measure":
-            each.role = IGNORE
+        elif each.role == "measure" or (each.rule and each.role != "item" and each.profile.holds is Holds.NOTHING):
+            each.role = each.role if each.role in ("quantity", "period") else IGNORE
     headers = {
         word for each in found.values() if not labels.option_for(each.label.value) for word in words(each.label.value)
     }
@@ -108,13 +114,9 @@ def _roles(table: Table, items: ItemList, idle: Collection[str], known_codes: Ca
     if not roles.all("quantity"):
         raise roles.missing("quantity", "demand", Holds.NUMBERS, table.title(0))
     amount = roles.all("quantity")[0]
-    if not labels.matches(labels.DEMAND, found[amount].label.value) or "sales" in words(found[amount].name):
-        if (
-            {"sales", "value"} & set(words(found[amount].name))
-            and found[amount].profile.looks_like_money
-            and not {"qty", "unit", "piece", "volume"} & set(words(found[amount].name))
-        ):
-            roles.ask(amount, "looks like money, and the demand must be a quantity.", "quantity", can_try=False)
+    if not roles.is_set(amount):
+        check_no_money(table, [amount], [table.label(amount)], reading, roles.entries[amount].as_("quantity"))
+    _check_what_is_open(roles, amount)
 
     item = roles.one("item")
     if item is None:
@@ -132,6 +134,15 @@ def _roles(table: Table, items: ItemList, idle: Collection[str], known_codes: Ca
                 found[item].label, message, [roles.entries[n].as_("item") for n in (whole[0], item)], can_try=False
             )
     return roles
+
+
+def _check_what_is_open(roles: Roles, amount: int) -> None:
+    """In a history nothing is left open, and the demand is what was ordered."""
+    rivals = [n for n, each in roles.candidates.items() if each.role == "quantity" and not each.profile.is_zero]
+    if rivals and roles.candidates[amount].profile.is_zero and not roles.is_set(amount):
+        message = f'"{roles.entries[amount].name}" is 0 in every line.'
+        choices = [roles.entries[n].as_("quantity") for n in (*rivals, amount)]
+        roles.reading.ask(roles.candidates[amount].label, message, choices)
 
 
 def _weigh_periods(found: dict[int, Candidate]) -> None:

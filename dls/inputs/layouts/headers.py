@@ -18,6 +18,8 @@ from dls.workbook.cells import Value
 
 Known = Callable[[Value], bool]
 _ROWS_SEARCHED = 40
+# As in the heading of a record: "Lead time: 2 weeks".
+LABEL_AND_VALUE = re.compile(r"([^\d:=]{2,40}?) ?[:=] ?(\d[\d.,]*(?: ?[^\W\d]+)?)")
 _FOOTER = re.compile(
     r"(\S+ ){3,}\S+|(end of|page \d|\(?\d+ (rows?|records?)|source:|generated|printed|exported).*", re.IGNORECASE
 )
@@ -37,16 +39,20 @@ def counts_up(values: Sequence[Value]) -> bool:
     return len(texts) > 1 and any(texts == [str(n) for n in range(start, start + len(texts))] for start in (0, 1))
 
 
-def _are_in_a_row(values: Sequence[Value]) -> bool:
+def are_in_a_row(values: Sequence[Value]) -> bool:
     """21, 22, 23."""
     texts = [wording.label(value) for value in values]
     return texts[0].isdecimal() and texts == [str(int(texts[0]) + n) for n in range(len(texts))]
 
 
+def _is_label_and_value(value: Value) -> bool:
+    return isinstance(value, str) and bool(LABEL_AND_VALUE.fullmatch(value)) and not is_calendar(value)
+
+
 def _score(row: Sequence[Value], known: Known, below: Sequence[Value] = ()) -> int | None:
     """How much a row looks like a header. None if it holds figures."""
     cells = _filled(row[:200])
-    if not cells:
+    if not cells or any(_is_label_and_value(value) for value in cells[:8]):
         return 0
     numbers = [value for value in cells if is_number(value)]
     periods = sum(map(is_calendar, cells))
@@ -55,7 +61,7 @@ def _score(row: Sequence[Value], known: Known, below: Sequence[Value] = ()) -> i
     # An MRP record has the item's name in its corner.
     is_corner |= (
         len(numbers) > 1
-        and _are_in_a_row(numbers)
+        and are_in_a_row(numbers)
         and any(map(MEASURES.knows, below[:1]))
         and not MEASURES.knows(cells[0])
     )

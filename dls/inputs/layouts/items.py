@@ -8,10 +8,12 @@ import numpy as np
 from dls.inputs.item_list import NO_ITEM, ItemList
 from dls.inputs.layouts.headers import find_table
 from dls.inputs.layouts.keyed import favour_codes
+from dls.inputs.layouts.price_doubts import ask_about_unused
 from dls.inputs.layouts.prices import flat_prices
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Roles, column_candidates, settle
-from dls.inputs.layouts.rows import DROP, counted_rows, summary_rows, value_entry
+from dls.inputs.layouts.rows import DROP, counted_rows, value_entry
+from dls.inputs.layouts.summaries import summary_rows
 from dls.inputs.layouts.vocabulary import ITEMS
 from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.records import Figures, PriceTable
@@ -24,9 +26,9 @@ from dls.model.options import ALL_OPTIONS
 from dls.model.supply import TERMS
 
 # What an item may have besides its options.
-_FACTS = ("pack_size", "min_packs", "min_line_value", "lead_time_days", "lead_time_weeks", "shelf_life_days")
-_FACTS += ("reserved_stock", "due_now", "past_due", "expiry", "supplier", "purchase_unit")  # type: ignore[assignment]
-_OF_AN_OFFER = (*TERMS, *_FACTS[:5], "supplier")
+_OFFERED = ("pack_size", "min_packs", "min_line_value", "lead_time_days", "lead_time_weeks", "supplier")
+_FACTS = (*_OFFERED, "shelf_life_days", "reserved_stock", "due_now", "past_due", "expiry", "purchase_unit")
+_OF_AN_OFFER = (*TERMS, *_OFFERED)
 
 
 def items_table(cells: Cells) -> Table:
@@ -93,7 +95,8 @@ def read_items(
         rows, nameless = items.match(table, item)
         has_figures = np.logical_or.reduce([~table.is_blank(n) for n in found if roles.entries[n].role != IGNORE])
         items.refuse_nameless(table, item, nameless & has_figures & ~summary_rows(table, roles, item))
-    rows = _active_rows(table, roles, rows)
+    listed, rows = rows, _active_rows(table, roles, rows)
+    ask_about_unused(table, roles, rows >= 0)
 
     has_offers = False
     if np.bincount(rows[rows >= 0]).max(initial=0) > 1 and item is not None:
@@ -107,18 +110,28 @@ def read_items(
         each.adds_up = each.role in ("opening_stock", "reserved_stock") and not has_offers
     if (unit := roles.one("unit")) is not None:
         figures.append(Figures.of_column("unit", table, unit, rows))
-    figures.append(replace(Figures.of_column("listed", table, item or 0, rows), name=table.source.name))
-    for n in roles.all(UNKNOWN):
-        if nearest := labels.nearest_option(table.title(n).value, 0.75):
-            roles.ask(n, f'is no known option. The nearest is "{nearest.label}".', nearest.name, IGNORE)
+    figures.append(replace(Figures.of_column("listed", table, item or 0, listed), name=table.source.name))
+    _ask_about_unknown(roles)
     return figures, flat_prices(table, roles, rows, mark, has_offers)
 
 
+def _ask_about_unknown(roles: Roles) -> None:
+    """A misspelt option, or all the figures of a table that would otherwise have been given in vain."""
+    is_in_vain = all(entry.role in ("item", IGNORE, UNKNOWN) for entry in roles.entries.values())
+    for n in roles.all(UNKNOWN):
+        each = roles.candidates[n]
+        if nearest := labels.nearest_option(each.label.value, 0.75):
+            roles.ask(n, f'is no known option. The nearest is "{nearest.label}".', nearest.name, IGNORE)
+        elif is_in_vain and each.profile.holds is Holds.NUMBERS and not each.profile.is_zero:
+            message = "is not known, and nothing else in this table is used. It may be the stock."
+            roles.ask(n, message, "opening_stock", IGNORE, can_try=False)
+
+
 def _active_rows(table: Table, roles: Roles, rows: Indices) -> Indices:
-    """An inactive row yields to an active one. An item with no other is still planned, since it has demand."""
+    """An inactive row yields to an active one, and a blocked lot is no stock. An inactive item is still planned."""
     if not any(roles.all(role) for role in ("status", "active", "cancelled")) and not roles.reading.settings.given:
         return rows
-    is_repeated = np.bincount(rows + 1)[rows + 1] > 1
+    is_repeated = (np.bincount(rows + 1)[rows + 1] > 1) | bool(roles.all("lot"))
     kept, _ = counted_rows(table, roles, [State.VOID], is_repeated & (rows >= 0))
     return np.where(kept, rows, NO_ITEM)
 

@@ -17,7 +17,8 @@ def favour_codes(table: Table, found: dict[int, Candidate], role: str, codes: Co
         for n, each in found.items()
         if (each.role in (IGNORE, UNKNOWN) or not each.is_sure) and each.profile.holds in Holds.TEXT | Holds.NUMBERS
     ]
-    if not codes or (len(named) == 1 and not others):
+    is_named = len(named) == 1 and found[named[0]].score > 33
+    if not codes or (is_named and not others):
         return
     wanted, counts = set(codes), {}
     for n in (*named, *others):
@@ -25,7 +26,7 @@ def favour_codes(table: Table, found: dict[int, Candidate], role: str, codes: Co
         is_figures = n in others and found[n].profile.holds is Holds.NUMBERS
         if not is_figures or min(found[n].profile.numbers, default=0) >= 1000:
             counts[n] = len(wanted.intersection(table.codes(n)[1]))
-        if n in named and counts[n] == len(wanted) and len(named) == 1:
+        if n in named and counts[n] == len(wanted) and is_named:
             return
     best = max(counts, key=lambda n: (counts[n], n in named, found[n].score), default=None)
     if best is not None and counts[best]:

@@ -1,5 +1,6 @@
 """Rows that are an item's measures, as in an MRP record: gross requirements, scheduled receipts, projected stock."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cell
 from dls.inputs.sources.table import Indices, Mask, Table, as_objects, distinct
 from dls.inputs.values import labels
+from dls.inputs.values.states import state_of
 from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
@@ -27,7 +29,10 @@ def _is_known(name: Value) -> bool:
 def are_measures(table: Table, column: int) -> bool:
     """For a column beside the item codes."""
     names = distinct(table.columns[column][:500])[1]
-    roles = [MEASURES.role_of(name) for name in names]
+    # "Demand 12" is the name of an order.
+    roles = [None if re.search(r"\d$", str(name)) else MEASURES.role_of(name) for name in names]
+    if all(map(state_of, names)):
+        return False
     is_headed = DEMAND.role_of(table.title(column).value) == "measure"
     return 1 < len(names) < 40 and (is_headed or ("quantity" in roles and 2 * roles.count(None) <= len(roles)))
 

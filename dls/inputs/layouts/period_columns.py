@@ -43,6 +43,7 @@ def period_and_measure(title: Value) -> tuple[str, str] | None:
     return None
 
 
+_EARLIER = re.compile(r"(?i)(<|before |vor ) ?\w")
 _PERIOD_WORDS = ("w", "wk", "week", "cw", "kw", "q", "m", "p", "month", "period", "fy", "week of", "w/c", "w/e")
 
 
@@ -99,6 +100,8 @@ def period_columns(
 ) -> PeriodColumns:
     """`key` is the column that says what the rows are. `label_roles` are roles that are already known."""
     titles = table.titles()
+    earlier = [n for n, title in enumerate(titles) if _EARLIER.match(str(title)) and n != key]
+    label_roles = label_roles | dict.fromkeys(earlier[:1], "past_due")
     check_size(table.source.name, 0, table.width - 100)
     said = (
         {n for n, title in enumerate(titles) if reading.settings.role("demand", str(title).removesuffix(".0"))}

@@ -1,6 +1,5 @@
 """The Prices table: a row for each tier, or a row for each item with its tiers across."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,11 +10,14 @@ from dls.inputs.item_list import NO_ITEM, ItemList
 from dls.inputs.layouts.headers import EmptyTable, find_table
 from dls.inputs.layouts.horizon import Horizon
 from dls.inputs.layouts.keyed import favour_codes
+from dls.inputs.layouts.price_doubts import ask_about_unused
 from dls.inputs.layouts.price_list import are_from_and_to
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Candidate, Roles, column_candidates, settle
-from dls.inputs.layouts.rows import counted_rows, summary_rows
+from dls.inputs.layouts.rows import counted_rows
+from dls.inputs.layouts.summaries import summary_rows
 from dls.inputs.layouts.tier_columns import TierColumns
+from dls.inputs.layouts.tiers_across import tiers_across
 from dls.inputs.layouts.vocabulary import PRICES
 from dls.inputs.reading import UNKNOWN
 from dls.inputs.records import PriceList, PriceTable
@@ -23,10 +25,10 @@ from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cells, tidy
 from dls.inputs.sources.table import Indices, Table
 from dls.inputs.values.bands import is_band, is_range
-from dls.inputs.values.numbers import is_number, is_words
+from dls.inputs.values.numbers import is_words
 from dls.inputs.values.periods import is_calendar, is_period
 from dls.inputs.values.states import State
-from dls.inputs.values.units import known_unit, stated
+from dls.inputs.values.units import PIECE, known_unit, stated
 from dls.inputs.values.words import words
 from dls.model import limits
 from dls.model.errors import LimitError
@@ -44,17 +46,9 @@ def read_prices(given: Cells | Table, items: ItemList, horizon: Horizon, mark: s
     if table is None or table.header is None:
         assert isinstance(given, Cells)
         return PriceList(given, mark)
-    titles = table.titles()
-    by_period = _period_columns(titles, horizon)
-    bands = [] if by_period else [n for n, title in enumerate(titles) if _band_in(title) is not None]
-    found = column_candidates(table, PRICES)
-    pairs = _numbered_pairs(found)
-    is_grid = (
-        not pairs
-        and bool(bands)
-        and not any(e.role == "from_quantity" and e.is_whole and n not in bands for n, e in found.items())
-    )
-    placed = {*by_period, *(bands if is_grid else ()), *(n for pair in pairs for n in pair)}
+    found, by_period = column_candidates(table, PRICES), _period_columns(table.titles(), horizon)
+    across = [] if by_period else tiers_across(table, found)
+    placed = {*by_period, *(n for tier in across for n in (tier.start, *tier.prices) if n is not None)}
     found = {n: each for n, each in found.items() if n not in placed}
     favour_codes(table, found, "item", items.codes)
     has_codes = any(each.role == "item" and (each.score > 31.5) for each in found.values())
@@ -66,15 +60,11 @@ def read_prices(given: Cells | Table, items: ItemList, horizon: Horizon, mark: s
     if not placed:
         _weigh_quantities(table, found)
     roles = settle(PRICES, found, items.reading, ("price", "pack_price") if placed else ())
-    if is_grid:
-        tiers = [TierColumns(prices=[n], heading=replace(table.title(n), value=_band_in(titles[n]))) for n in bands]
-    else:
-        tiers = [TierColumns(start, prices=[price]) for start, price in pairs] or [
-            _tier_columns(table, roles, by_period)
-        ]
+    tiers = across or [_tier_columns(table, roles, by_period)]
     for tier in tiers:
-        tier.discount, tier.per = roles.one("discount_rate"), roles.one("per")
+        tier.discount, tier.per = tier.discount or roles.one("discount_rate"), roles.one("per")
     table, rows = _rows(table, roles, items, tiers)
+    ask_about_unused(table, roles, rows >= 0)
     return PriceTable(table, roles, rows, tiers, mark)
 
 
@@ -130,81 +120,36 @@ def _period_columns(titles: Sequence[Value], horizon: Horizon) -> list[int]:
     return []
 
 
-def _band_in(title: Value) -> Value:
-    """The quantities in a header of a price grid: "100+", or "Price 100-199"."""
-    if is_band(title):
-        return None if is_calendar(title) and not is_range(title) else title
-    if not isinstance(title, str) or "price" not in words(title) or stated(title).per:
-        return None
-    rest = re.sub(
-        r"(?i)\b(unit |net )?(price|preis|prix|precio)\b|\bat\b|[()@_]|[$€£]|\b(eur|usd|gbp)\b",
-        " ",
-        title.replace("_", " "),
-    ).strip()
-    return rest if is_range(rest) or (is_number(rest) and not re.fullmatch(r"0?[2-9]|(19|20)\d\d", rest)) else None
-
-
-def _numbered_pairs(found: dict[int, Candidate]) -> list[tuple[int, int]]:
-    """Qty 1, Price 1, Qty 2, Price 2."""
-    starts = [n for n, each in found.items() if each.role in ("from_quantity", "min_order") and each.is_sure]
-    prices = [n for n, each in found.items() if each.role == "price" and each.is_sure]
-    if len(starts) < 2 or len(prices) < len(starts) or len({words(found[n].label.value) for n in starts[1:]}) > 1:
-        return []
-    if len(prices) == len(starts) + 1 and prices[0] < starts[0]:  # a base price before the first break
-        return [(None, prices[0]), *zip(starts, prices[1:], strict=True)]  # type: ignore[list-item]
-    return list(zip(starts, prices, strict=True)) if len(prices) == len(starts) else []
-
-
 def _is_plain(table: Table, found: dict[int, Candidate], placed: int) -> bool:
     """Whether a list without item codes has only quantities and prices, and says nothing of units."""
-    if (
-        sum(each.role == "price" for each in found.values()) > 1
-        and len({each.score for each in found.values() if each.role == "price"}) > 1
-    ):
+    columns = list(found.values())
+    starts = [each for each in columns if each.role in ("from_quantity", "min_order")]
+    if len({each.score for each in columns if each.role == "price"}) > 1 or len(starts) > 1:
         return False
-    has_price = any(each.role in PRICE_ROLES and each.is_sure for each in found.values())
-    has_start = any(each.role in ("from_quantity", "to_quantity", "min_order") for each in found.values())
-    for each in found.values():
-        said, title = stated(each.label.value), each.label.value
-        if each.profile.holds is Holds.NOTHING or not isinstance(title, str) or is_band(title):
-            continue
-        if each.role == UNKNOWN or each.role == IGNORE:
-            if (
-                has_price
-                and each.profile.holds is not Holds.TEXT
-                and is_words(title)
-                and not is_period(title)
-                and (has_start or each.rule)
-            ):
-                return False
-            if (
-                has_price
-                and each.profile.holds is Holds.TEXT
-                and each.rule is None
-                and len(each.profile.sample) < table.height > 1 < len(each.profile.sample)
-            ):
-                return False
-        elif each.role != "item" and (
-            each.role not in _OF_A_PLAIN_LIST
-            or (
-                not each.is_sure
-                and has_price
-                and has_start
-                and each.role != "to_quantity"
-                and each.role != "from_quantity"
-            )
-        ):
-            if has_price or placed or each.role == "supplier":
-                return False
-        if each.role != IGNORE and (
-            said.is_cents
-            or said.per_time
-            or (said.unit and said.unit.size != 1)
-            or (said.per and not said.per.is_basis and said.per != known_unit("each"))
-            or "year" in words(title)
-        ):
-            return False
-    return sum(each.role in ("from_quantity", "min_order") for each in found.values()) < 2
+    has_price = any(each.role in PRICE_ROLES and each.is_sure for each in columns)
+    has_start = bool(starts) or any(each.role == "to_quantity" for each in columns)
+
+    def says_more(each: Candidate) -> bool:
+        title, profile = each.label.value, each.profile
+        if each.role != IGNORE and _states_a_unit(title):
+            return True
+        if each.role in (UNKNOWN, IGNORE) and profile.holds is Holds.TEXT:
+            return has_price and each.rule is None and 1 < len(profile.sample) < table.height
+        if each.role in (UNKNOWN, IGNORE):
+            return has_price and is_words(title) and not is_period(title) and (has_start or each.rule is not None)
+        if each.role in _OF_A_PLAIN_LIST:
+            return has_price and has_start and not each.is_sure and each.role not in ("from_quantity", "to_quantity")
+        return each.role == "supplier" or (each.role != "item" and (has_price or placed > 0))
+
+    worded = (each for each in columns if isinstance(each.label.value, str) and not is_band(each.label.value))
+    return not any(says_more(each) for each in worded if each.profile.holds is not Holds.NOTHING)
+
+
+def _states_a_unit(title: Value) -> bool:
+    said = stated(title)
+    is_for_another = said.per and not said.per.is_basis and said.per != PIECE
+    is_in_another = said.unit and said.unit.size != 1
+    return bool(said.is_cents or said.per_time or is_for_another or is_in_another or "year" in words(title))
 
 
 def _weigh_quantities(table: Table, found: dict[int, Candidate]) -> None:
@@ -219,7 +164,10 @@ def _weigh_quantities(table: Table, found: dict[int, Candidate]) -> None:
 
     if not having(*PRICE_ROLES):
         for each in having("per"):  # "price_unit" is also how some systems say unit price
-            each.role = "price"
+            each.role = "price" if "price" in each.name.lower() else each.role
+    if not having(*PRICE_ROLES) and having("per"):  # as in SAP's condition records
+        for each in (each for each in having(UNKNOWN) or found.values() if words(each.name) == ("value",)):
+            each.favour("price", 0)
     if not having("from_quantity", "from_packs") and (minimums := having("min_order")):
         minimums[0].role = "from_quantity"
         for each in having("max_order") if not having("to_quantity") else ():
@@ -256,11 +204,14 @@ def _tier_columns(table: Table, roles: Roles, by_period: list[int]) -> TierColum
                 dated[0],
                 "the price list needs one column headed Price, or one for each period, headed as in the demand.",
             )
-        raise roles.missing("price", "price", Holds.NUMBERS, table.title(0))
+        raise roles.missing("price", "price", Holds.NUMBERS, table.title(0), *["break_price"] * (start is not None))
     for n in (n for n in (start, end) if n is not None):
         if {"year", "month", "quarter", "cumulative"} & set(words(table.label(n).value)):
             message = "is a volume over time, such as an annual one, and DLS plans breaks on the size of one order."
             roles.ask(n, message, roles.entries[n].role, IGNORE, can_try=False)
+        elif stated(table.label(n).value).currency or roles.candidates[n].profile.has_currency:
+            message = "is in money, and DLS plans breaks on the quantity of one order."
+            roles.ask(n, message, roles.entries[n].role, can_try=False)
     if start is None and end is None:
         for n in roles.all(UNKNOWN):
             if any(map(is_range, roles.candidates[n].profile.sample)):

@@ -91,8 +91,12 @@ class Profile:
         return 2 * sum(bool(each and each.start) for each in found) > len(found)
 
     @cached_property
+    def has_currency(self) -> bool:
+        return any(isinstance(v, str) and (spelt := spelling(v)) and spelt.currency for v in self.sample)
+
+    @cached_property
     def looks_like_money(self) -> bool:
-        if any(isinstance(v, str) and (spelt := spelling(v)) and spelt.currency for v in self.sample):
+        if self.has_currency:
             return True
         texts = [value for value in self.sample if isinstance(value, str)]
         with_cents = [n for n in self.numbers if abs(n * 10 - round(n * 10)) > 1e-6]

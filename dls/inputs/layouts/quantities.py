@@ -5,16 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from dls import wording
+from dls.inputs.layouts.profile import Profile
 from dls.inputs.reading import Reading
+from dls.inputs.settings import Setting
+from dls.inputs.sources.located import Cell
 from dls.inputs.sources.table import Column, Indices, Table, distinct, objects
 from dls.inputs.values.columns import UNREADABLE, evidence, parse
 from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.options import read_quantities
-from dls.inputs.values.units import without_unit
+from dls.inputs.values.units import stated, without_unit
+from dls.inputs.values.words import words
 from dls.model.errors import CellError
 from dls.model.problem import Floats
 
 _FAULTS_FOR_EACH_ITEM = 10
+_OF_MONEY = frozenset({"sales", "value", "total", "net", "gross", "price", "cost", "spend"})
+_OF_QUANTITIES = frozenset({"qty", "unit", "piece", "volume", "demand", "forecast"})
 
 
 def quantities(
@@ -47,6 +53,19 @@ def quantities(
     if warning := numbers.guess_warning():
         reading.general.warnings.append(f"{table.source.name}: {warning}")
     return grid
+
+
+def check_no_money(
+    table: Table, columns: Sequence[int], labels: Sequence[Cell], reading: Reading, cure: Setting
+) -> None:
+    """Demand is a quantity. `labels` say what the columns hold, and `cure` is how the user insists."""
+    said = {word for cell in labels for word in words(cell.value)}
+    profiles = [Profile(table.columns[n]) for n in columns[:12]]
+    has_signs = any(each.has_currency for each in profiles) or any(stated(cell.value).currency for cell in labels)
+    has_cents = bool(said & _OF_MONEY) and 2 * sum(each.looks_like_money for each in profiles) > len(profiles)
+    if has_signs or (not said & _OF_QUANTITIES and (has_cents or said & {"revenue", "turnover"})):
+        message = "this looks like money, and the demand must be a quantity."
+        reading.ask(table.title(columns[0]), message, [cure], can_try=False)
 
 
 def with_units_apart(table: Table, column: int, unit_column: int | None) -> tuple[Table, Column | None]:

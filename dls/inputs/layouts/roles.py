@@ -29,6 +29,15 @@ _PLAIN = (
 )
 # A header that is wholly understood beats a harmless word in it, which beats one that is partly understood.
 _WHOLE, _HARMLESS, _TAKEN, _ASKED = 30.0, 20.0, 10.0, 0.0
+_IN_WORDS = {
+    "item": "item code",
+    "due_now": "quantity that arrives in period 1. For later ones, give a table of open orders",
+    "past_due": "demand that is past due",
+    "delivered": "quantity that is already delivered",
+    "per": "number of units that a price is for",
+}
+# Several columns that the user gives one of these roles add up.
+_ADDING_UP = ("quantity", "opening_stock")
 
 
 @dataclass(frozen=True)
@@ -200,16 +209,17 @@ class Roles:
     def ask_of(self, item: int, cell: Cell, n: int, message: str, *roles: str) -> None:
         self.reading.ask_of(item, cell, message, [self.entries[n].as_(role) for role in roles])
 
-    def missing(self, role: str, what: str, holds: Holds, cell: Cell) -> Exception:
+    def missing(self, role: str, what: str, holds: Holds, cell: Cell, *alike: str) -> Exception:
         """The error for a role that no column has. It offers those that could have it."""
         free = [n for n, e in self.entries.items() if e.role in (IGNORE, UNKNOWN) and not e.is_set]
-        choices = [self.entries[n].as_(role) for n in free if self.candidates[n].profile.holds in holds]
+        fitting = [self.entries[n] for n in free if self.candidates[n].profile.holds in holds]
+        choices = [entry.as_(each) for each in (role, *alike) for entry in fitting]
         cure = "Say which column holds it." if choices else f"Add a column headed {what.capitalize()}."
         return self.reading.stop(cell, f"the table has no {what}. {cure}", choices)
 
 
 def in_words(role: str) -> str:
-    return {"item": "item code", "quantity": "quantity"}.get(role, role.replace("_", " "))
+    return _IN_WORDS.get(role, role.replace("_", " "))
 
 
 def settle(
@@ -245,10 +255,11 @@ def _settle_role(roles: Roles, role: str, may_repeat: bool) -> None:
             is_beaten = n != best and roles.is_set(best)
             roles.change(n, IGNORE)
             if not is_beaten and not candidates[n].profile.is_zero:
-                roles.ask(n, f"may be the {in_words(role)}.", role, IGNORE)
+                rival = ["delivered"] * (role == "quantity" and n != best and "delivered" in entries[n].choices)
+                roles.ask(n, f"may be the {in_words(role)}.", role, IGNORE, *rival)
     if may_repeat or entries[best].role != role:
         return
-    if (twins := [n for n in others if roles.is_set(n)]) and role != "quantity":
+    if (twins := [n for n in others if roles.is_set(n)]) and role not in _ADDING_UP:
         message = f'"{entries[best].name}" and "{entries[twins[0]].name}" are both set to {role}. Keep one.'
         raise roles.reading.stop(candidates[twins[0]].label, message, [])
     tied = [n for n in others if rank(n) == rank(best) and not roles.is_set(n) and rank(n)[1]]

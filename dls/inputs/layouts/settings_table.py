@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from dls.inputs.layouts.headers import LABEL_AND_VALUE
 from dls.inputs.layouts.horizon import in_either_order
 from dls.inputs.layouts.one_item.option_rows import Row, role_of_label, row_figures
-from dls.inputs.layouts.vocabulary import own_role
+from dls.inputs.layouts.vocabulary import ITEMS, own_role
 from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.records import Demand, Figures
 from dls.inputs.settings import IGNORE
@@ -13,6 +14,8 @@ from dls.inputs.sources.table import Table
 from dls.inputs.values.labels import is_option_header, nearest_option
 from dls.inputs.values.numbers import is_note, is_number
 from dls.inputs.values.periods import is_calendar
+from dls.inputs.values.units import without_unit
+from dls.model.options import OPTIONS
 
 
 def read_settings(cells: Cells, demand: Demand, reading: Reading) -> list[Figures]:
@@ -84,8 +87,11 @@ def _is_header(line: list[Cell], demand: Demand) -> bool:
 def read_around(table: Table, demand: Demand, reading: Reading) -> list[Figures]:
     figures = []
     for line in table.around:
-        for label, value in zip(line, line[1:], strict=False):
-            if own_role(label.value, None) and is_number(value.value):
+        joined = [(cell, match) for cell in line if (match := LABEL_AND_VALUE.fullmatch(str(cell.value)))]
+        pairs = [(replace(cell, value=match[1]), replace(cell, value=match[2])) for cell, match in joined]
+        for label, value in (*zip(line, line[1:], strict=False), *pairs):
+            is_option = own_role(label.value, None) or ITEMS.role_of(label.value) in OPTIONS
+            if is_option and is_number(without_unit(value.value)[0]):
                 row = Row(Cells(value.source, [[value.value]], [value.row], [value.column]), label)
                 role = role_of_label(label, value, reading)
                 figures += [] if role == IGNORE else [row_figures(role, row, demand, reading)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from dls.inputs.sources.located import Cell, Findings, Unreadable
 from dls.inputs.values.ladder import Tier
 from dls.inputs.values.numbers import Numbers, is_number
-from dls.inputs.values.units import COUNT, known_unit
+from dls.inputs.values.units import COUNT, known_unit, stated
 
 
 def price_basis(cell: Cell) -> float:
@@ -17,7 +17,7 @@ def price_basis(cell: Cell) -> float:
         raise Unreadable("A price cannot be per 0 units.")
     if cell.value == "M":  # beside E for each and C for a hundred
         return 1000.0
-    if unit := known_unit(cell.value):
+    if unit := known_unit(cell.value) or stated(cell.value).per:
         return unit.size if unit.kind == COUNT and not unit.is_pack else 1.0
     raise Unreadable("Type how many units the price is for, such as 1, 100 or 1000.")
 
@@ -32,6 +32,8 @@ class TierColumns:
     per: int | None = None
     prices: list[int] = field(default_factory=list)
     heading: Cell | None = None
+    # Whether its header says that the one column of `prices` holds percentages off.
+    is_share: bool = False
 
     def tier(self, cell_at: Callable[[int], Cell], per: float, findings: Findings) -> Tier:
         start, end, discount, unit = (
@@ -44,7 +46,7 @@ class TierColumns:
                 findings.refuse(unit, "the price unit", cure)
         prices = [cell_at(n) for n in self.prices]
         if discount is not None and self.prices == [self.discount]:
-            if discount.is_percent or "%" in str(discount.value):
+            if self.is_share or discount.is_percent or "%" in str(discount.value):
                 prices = [Cell(None, discount.source, discount.row, discount.column)]
             else:  # the first tier's price stands among the discounts
                 discount = None

@@ -1,5 +1,6 @@
 """The words by which each table's columns are known. They are those of `values.words`."""
 
+from dls import wording
 from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.layouts.roles import Rule, Vocabulary
 from dls.inputs.settings import IGNORE
@@ -15,10 +16,30 @@ CODES = NUMBERS | TEXT
 _TIME = "day week month quarter year period working business calendar d wd"
 _ORDER = "order qty purchase supplier size lot pack"
 _TAX = "tax excl"
+_DOCUMENT = "order doc document entry sales demand code id"
+# A status only if it tells one item's rows apart, as a forecast's scenario does and a drawing's revision does not.
+KIND = "kind"
 
 
 def _is_dated(profile: Profile) -> bool:
     return profile.holds is DATES or profile.are_dated
+
+
+def _are_few(profile: Profile) -> bool:
+    return len(profile.sample) < 9 and not profile.counts_rows
+
+
+def _are_marks(profile: Profile) -> bool:
+    """A system's own codes, such as X, CN or 90."""
+    return _are_few(profile) and all(len(wording.label(value)) < 4 for value in profile.sample)
+
+
+def _are_cases(profile: Profile) -> bool:
+    return any(labels.key(value) in ("base", "baseline", "base case", "most likely") for value in profile.sample)
+
+
+def _are_ways_to_discount(profile: Profile) -> bool:
+    return all(labels.key(value) in ("incremental", "graduated", "marginal", "all units") for value in profile.sample)
 
 
 _ITEM = [
@@ -48,10 +69,11 @@ _CURRENCY = [
 ]
 _STATUS = [
     Rule("cancelled", "cancelled|inactive|reserved", "flag", TEXT | NUMBERS, 4, "take", test=lambda p: p.is_yes_or_no),
+    Rule("cancelled", "cancelled", "flag reason code", TEXT, 4, "no"),
     Rule("cancelled", "cancelled", "date on time", DATES, 4, "no"),
     Rule("active", "active|valid", "flag", TEXT | NUMBERS, 4, "take", test=lambda p: p.is_yes_or_no),
-    Rule("status", "status", "order", TEXT, 4, "take", test=lambda p: p.are_states),
-    Rule("status", "", "", TEXT, 11, test=lambda p: p.are_states),
+    Rule("status", "status|state", "order", TEXT, 4, "take", test=lambda p: p.are_states),
+    Rule("status", "", "", TEXT, 14, test=lambda p: p.are_states),
 ]
 _HARMLESS = [
     Rule(
@@ -72,8 +94,9 @@ _HARMLESS = [
 _PRICE = [
     Rule("price", "price|cost|rate purchase|net|contract|agreed|your", f"supplier {_TAX}", weight=5),
     Rule("price", "price|cost supplier|quoted|quote", _TAX, weight=4.5),
-    Rule("price", "net|purchase", _TAX, weight=4, partly="no", test=lambda p: True),
-    Rule("price", "price|cost|rate", f"current base variant tier {_TAX}", weight=3),
+    Rule("price", "net|purchase", _TAX, weight=4, partly="no"),
+    Rule("price", "list|gross", _TAX, weight=1.5, partly="no"),
+    Rule("price", "price|cost|rate", f"current base variant tier direct {_TAX}", weight=3),
     Rule("price", "price|cost last", f"purchase rate {_TAX}", weight=2.5),
     Rule("price", "price|cost|rate list|gross|standard|average|value", _TAX, weight=2),
     Rule("price", "price|cost incl", "tax gross", weight=1),
@@ -82,26 +105,21 @@ _PRICE = [
     Rule(IGNORE, "selling", weight=6),
     Rule(IGNORE, "price|cost|value total|extended", weight=6),
     Rule("per", "priceunit", "qty", CODES, 4, "take"),
+    Rule("discount", "", "", TEXT, 27, test=_are_ways_to_discount),
     Rule("discount_rate", "discount|off", "supplier trade purchase rate qty volume total standard price", weight=4),
 ]
 _TERMS = [
-    Rule(
-        "order_cost",
-        "order|setup|purchase|fixed cost|fee|lot",
-        "fixed",
-        weight=3,
-        test=lambda p: True,
-        partly="no",
-        is_sure=False,
-    ),
+    Rule("order_cost", "order|setup|purchase|fixed cost|fee|lot", "fixed", partly="no", is_sure=False),
     Rule("order_cost", "order|setup cost|fee", "fixed purchase", weight=5.5),
     Rule("order_cost", "freight|delivery", "cost fee lot value", is_sure=False, weight=6, partly="no"),
     Rule(
         "lead_time",
         "lead",
-        f"supplier purchase planned delivery order total average standard factory manufacturer {_TIME}",
+        f"supplier purchase planned delivery order total average standard factory manufacturer calculation {_TIME}",
+        NUMBERS | DATES,  # 6W reads like a week's number
     ),
-    Rule("lead_time", "delivery day|week", f"time {_TIME}", partly="no"),
+    Rule("lead_time", "delivery day|week", f"time to {_TIME}", partly="no"),
+    Rule("lead_time", "day|week|transit", weight=0.5, is_sure=False),
     Rule("min_line_value", "min value|spend", _ORDER, weight=4),
     Rule("min_order", "min order|lot|purchase|size", _ORDER, weight=3.5),
     Rule("max_order", "max order|lot|purchase|size", _ORDER, weight=3.5),
@@ -109,14 +127,17 @@ _TERMS = [
     Rule("order_multiple", "multiple", f"value {_ORDER}", weight=4),
     Rule("order_multiple", "lot size|qty", "fixed order", weight=3),
     Rule("pack_size", "pack|packaging", "size qty content contents standard id purchase", weight=4),
+    Rule("pack_size", "qty|unit|piece per uom", "purchase", weight=4, partly="no"),
     Rule("pack_size", "factor", "uom purchase qty", weight=3.5),
     Rule("pack_size", "unit|qty|piece purchase uom|unit", "stock", weight=4.5, partly="no"),
 ]
 _STOCK = [
-    Rule("opening_stock", "stock", "qty current opening available level balance total id closing use", weight=4),
+    Rule(
+        "opening_stock", "stock", "qty current opening available level balance total id closing use variant", weight=4
+    ),
     Rule("opening_stock", "available", "qty balance use id", weight=4),
-    Rule("opening_stock", "opening|current qty|balance", "", weight=4),
-    Rule("opening_stock", "qty|balance", "total", weight=1, partly="no", is_sure=False),
+    Rule("opening_stock", "opening|current|closing|location qty|balance", "", weight=4),
+    Rule("opening_stock", "qty|balance|unit|piece", "total", weight=0.5, is_sure=False),
     Rule("reserved_stock", "reserved", "stock qty quality", is_sure=False, weight=5),
     Rule("safety_stock", "safety", "stock qty level", weight=5),
     Rule("safety_stock", "min stock", "qty level", weight=4.5),
@@ -151,6 +172,7 @@ _PERIOD = [
     Rule("period", "t|time", "", ANY, 3, "no", test=lambda p: p.are_periods),
     Rule("period", "date|period|month|week", "", NUMBERS, 24, "take", test=_is_dated),
     Rule("period", "", "", DATES, 24),
+    Rule("period", "", "", NUMBERS, 1, test=lambda p: p.are_dated and min(p.numbers, default=0) > 19_000_000),
 ]
 _QUANTITY = [
     Rule("quantity", "open qty|demand|unit|piece", "order sales", weight=6),
@@ -171,6 +193,7 @@ _QUANTITY = [
 ]
 _DELIVERED = [
     Rule("delivered", "delivered", "qty already total to date", weight=6.5),
+    Rule("delivered", "invoiced", "qty already total to date", weight=6.2),
     Rule("returned", "returned|cancelled", "qty", weight=6.5),
 ]
 
@@ -178,13 +201,26 @@ _DELIVERED = [
 def own_role(title: Value, profile: Profile | None) -> str | None:
     """The role of a header that is the name, the label or a listed synonym of an option."""
     option = labels.option_for(title)
-    if option is None or (option.name == "discount" and profile and profile.holds is NUMBERS):
+    if option is None:
+        return _yearly_rate(title)
+    if option.name == "discount" and profile and profile.holds is NUMBERS:
         return None
     if option.name == "min_order" and stated(title).currency:
         return "min_line_value"
     if option.name == "order_multiple" and "pack" in words(without_stated_unit(title)):
         return "pack_size"
     return option.name
+
+
+def _yearly_rate(title: Value) -> str | None:
+    """A holding cost in percent a year, however that is put."""
+    said, found = stated(title), set(words(title))
+    is_rate = "holding" in found and said.is_percent and "year" in (said.time, said.per_time)
+    return (
+        "yearly_holding_rate"
+        if is_rate and found <= set(f"holding cost rate stock {_TIME} per a percent pct".split())
+        else None
+    )
 
 
 def _item_role(title: Value, profile: Profile | None) -> str | None:
@@ -242,23 +278,21 @@ DEMAND = Vocabulary(
         Rule("receipts", "receipt|onorder", "confirmed open qty purchase", weight=5),
         Rule("receipts", "open purchase", "order qty", weight=6.5),
         Rule("past_due", "overdue", "qty demand order", weight=6),
-        Rule(
-            "status",
-            "status|scenario|version",
-            "order",
-            CODES,
-            3,
-            "no",
-            test=lambda p: len(p.sample) < 9 and not p.counts_rows and not any(len(str(v)) == 2 for v in p.sample),
-        ),
+        Rule("status", "status", "order code id", CODES, 3, "no", test=_are_few),
+        Rule("status", "state", "order", CODES, 3, "no", test=lambda p: _are_few(p) and not _are_marks(p)),
+        Rule("status", "returned|hold|quote|draft", "flag on", TEXT, 4, "no", test=lambda p: p.is_yes_or_no),
+        Rule(KIND, "scenario|version|revision", "demand forecast planned id name", CODES, 3, "no", test=_are_few),
+        Rule(KIND, "type|movement|transaction", _DOCUMENT, CODES, 3.5, "no", test=_are_marks),
+        Rule(KIND, "", "", TEXT, 1, test=_are_cases),
         Rule("measure", "measure|figure", "code", TEXT, 4, "no"),
-        Rule(IGNORE, "planned receipt|release|releases", weight=7),
+        Rule("past_due", "past|prior|late|earlier|before", "qty demand", weight=7.5, partly="no", is_sure=False),
+        Rule(IGNORE, "planned receipt|release", weight=7),
         Rule(IGNORE, "projected|closing|cumulative|mps|atp|old|previous|prior|last|error|accuracy", weight=7),
         Rule(IGNORE, "updated|birth|since", holds=DATES, weight=15),
         Rule(IGNORE, "sales|demand|forecast value", weight=6),
     ],
-    lambda title, profile: own_role(title, profile),
-    (*_ROW_FILTERS, "returned"),
+    own_role,
+    (*_ROW_FILTERS, "returned", KIND),
     (*ALL_OPTIONS, *_IN_OTHER_UNITS),
     IGNORE,
 )
@@ -278,16 +312,33 @@ PRICES = Vocabulary(
         Rule("from_quantity", "tier", "price", weight=2.5, partly="no", test=lambda p: max(p.numbers, default=10) > 9),
         Rule("from_quantity", "tier qty|volume|unit", "min", weight=4.5),
         Rule("from_quantity", "from to", "qty order", weight=5.5),
-        Rule("from_quantity", "min", "qty volume", weight=4.5),
+        Rule("from_quantity", "min|low", "qty volume", weight=4.5),
+        Rule("from_quantity", "discount|bulk qty", "min from", weight=4.5, partly="no"),
         Rule("from_quantity", "min max", "qty order", weight=4.5),
         Rule("from_quantity", "qty|volume|unit|piece|range", "order purchase size quoted quote", weight=3),
         Rule("from_packs", "from|break|min pack", "qty order", weight=6),
-        Rule("to_quantity", "to|max", "qty volume break tier", CODES, 5),
+        Rule("to_quantity", "to|max|high", "qty volume break tier", CODES, 5),
         Rule("break_price", "price|cost min|break|qty|lot for|total", "order", weight=7),
         Rule("price", "price break", "id", weight=4.9, partly="no", test=lambda p: p.looks_like_money),
         Rule("price", "piece|eur|usd|gbp|chf", "", weight=1, partly="no", test=lambda p: p.looks_like_money),
-        Rule("valid_from", "valid|start|from|since|opening", "date price", DATES | NUMBERS, 6, "take", test=_is_dated),
-        Rule("valid_to", "to|end|expiry", "valid date price", DATES | NUMBERS, 7, "take", test=_is_dated),
+        Rule(
+            "valid_from",
+            "valid|start|from|since|opening",
+            "date price quote contract",
+            DATES | NUMBERS,
+            6,
+            "take",
+            test=_is_dated,
+        ),
+        Rule(
+            "valid_to",
+            "to|end|expiry",
+            "valid date price quote contract offer",
+            DATES | NUMBERS,
+            7,
+            "take",
+            test=_is_dated,
+        ),
         Rule("valid_from", "date", "price", DATES, 2, "no"),
         Rule("period", "period|month|week|quarter", "", ANY, 5, "no", test=lambda p: p.are_periods),
         Rule(
@@ -295,7 +346,7 @@ PRICES = Vocabulary(
         ),
         Rule("shelf_life", "shelflife|life", _TIME, weight=5),
         Rule("time_unit", "lead|time uom|unit|type", "", TEXT, 6, "no"),
-        Rule(IGNORE, "stock|available", holds=CODES, weight=6),
+        Rule(IGNORE, "stock|available|overdue", holds=CODES, weight=6),
         Rule(IGNORE, "tier|level", "price id name", CODES, 2),
         Rule(IGNORE, "break", "price id name", TEXT, 6),
     ],
@@ -325,11 +376,16 @@ OPEN_ORDERS = Vocabulary(
         Rule("period", "period|month|week|date", "due delivery confirmed", ANY, 4, "no", test=lambda p: p.are_periods),
         Rule("period", "due|confirmed", "", ANY, 4, "no", test=lambda p: p.are_periods and p.holds is not NUMBERS),
         Rule("period", "", "", DATES, 1, is_sure=False),
-        Rule(IGNORE, "order|ordered|created|document|purchase|start", "date", DATES, 1),
+        Rule(IGNORE, "order|ordered|setup|created|document|purchase|start|etd", "date", DATES, 1),
+        Rule("closed", "delivered|closed|complete|completed", "date on", DATES, 7, "no"),
+        Rule("active", "open", "flag", TEXT, 4, "no", test=lambda p: p.is_yes_or_no),
+        Rule(IGNORE, "confirmed|acknowledged|updated|sent|urgent|paid|invoiced", holds=TEXT),
+        Rule("status", "", "", TEXT, 0, test=lambda p: p.is_yes_or_no),
+        Rule("delivered", "receipt qty", "", weight=6.4, partly="no", is_sure=False),
         Rule("quantity", "open|balance|onorder|overdue", "qty order still to be delivered", weight=8),
         Rule("quantity", "to delivered", "qty still be", weight=8),
         Rule("quantity", "qty|unit|piece|ordered|receipt", "order purchase confirmed due total", weight=4),
-        Rule("status", "status", "order purchase", TEXT, 3, "no"),
+        Rule("status", "status|state", "order purchase code", CODES, 3, "no"),
         Rule(
             "closed",
             "closed|complete|completed|delivered",
@@ -392,7 +448,7 @@ MEASURES = Vocabulary(
         Rule("opening_stock", "stock|balance opening|start|current", "projected qty", weight=6),
         Rule("planned_receipts", "planned receipt", "order purchase", weight=7),
         Rule("planned_receipts", "mps|production", "qty planned", weight=7, partly="no"),
-        Rule(IGNORE, "planned|cheapest|optimal|best order|release|releases|purchase", weight=6.5),
+        Rule(IGNORE, "planned|cheapest|optimal|best order|release|purchase", weight=6.5),
         Rule(IGNORE, "cumulative|atp|old|previous|prior|last|error|accuracy|cover|revenue|shortage", weight=7),
         Rule(IGNORE, "available confirmed", "to", weight=7),
         Rule(IGNORE, "total cost|price", weight=7),

@@ -46,7 +46,8 @@ DEMAND = _any_of(
 )
 QUANTITY = _any_of(r"qty|quantity|quantities|units|volume|amount|value|pcs|menge|(required|order) (qty|quantity)")
 TOTAL = re.compile(
-    r"((grand|sub|row|column) ?)?(totals?|sum|summe|gesamt)( (demand|forecast|qty|quantity|units|of .*|\d+))?"
+    r"((grand|sub|row|column|report|page) ?)?(totals?|sum|summe|gesamt)( (demand|forecast|qty|quantity|units|of"
+    r" .*|\d+))?"
     r"|(\d+|q\d|h\d|year|annual|fy ?\d*) total|total (year|annual|general|fy ?\d*)|gesamtergebnis|ergebnis"
     r"|((monthly|weekly|daily) )?(average|avg|mean|median|durchschnitt|mittelwert|moyenne|promedio)"
     r"( (demand|forecast|qty|usage|(per )?(month|week|day|period)|of .*))?"
@@ -85,6 +86,8 @@ def is_total(value: Value) -> bool:
 
 def is_total_row(code: str) -> bool:
     """Among item codes, "Total 2027" is a total, but "SUM-100" and "TOTAL 9000" are items."""
+    if key(code) in ("working days", "workdays", "business days"):
+        return True
     return is_total(code) and not re.search(r"\d", re.sub(r"(^| )20\d\d($| )", "", code))
 
 

@@ -60,6 +60,8 @@ class Moment:
 
 
 def _year(number: int) -> int:
+    if 100 <= number < 1900:
+        raise ValueError("no year, but part of a code such as #1023.2")
     return number if number >= 100 else number + (2000 if number < 70 else 1900)
 
 

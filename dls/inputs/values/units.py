@@ -93,6 +93,7 @@ UNIT_WORDS = frozenset(word for name in _UNITS for word in words(name)) - {
 }
 
 _CODES = "usd eur gbp chf jpy cny inr cad aud nzd sek nok dkk pln czk huf mxn brl zar sgd hkd twd krw".split()
+_CODES += "try thb myr idr vnd php aed sar ils ron bgn rub uah ars clp cop egp ngn pkr".split()
 _CURRENCIES = {code: code.upper() for code in _CODES} | {"euro": "EUR", "euros": "EUR", "rmb": "CNY", "us$": "USD"}
 _CURRENCIES |= {"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "zł": "PLN", "kč": "CZK", "r$": "BRL", "c$": "CAD"}
 _CURRENCIES |= {"a$": "AUD", "$": "$", "dollar": "$", "dollars": "$", "¥": "¥", "￥": "¥", "kr": "kr", "kr.": "kr"}
@@ -196,6 +197,8 @@ def stated(label: Value) -> Stated:
         return Stated()
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})|_", " ", label[:200]).lower()
     found = words(label)
+    if "(AT)" in label:  # Arbeitstage
+        found += ("working", "day")
     text = re.sub(r"\b(?:x ?)1[.,]?000\b", "000s", text)
     per = next(filter(None, (known_unit(match.strip()) for match in _PER.findall(text))), None)
     inside = (part.strip().removeprefix("in ") for match in _IN.findall(_PER.sub("", text)) for part in match if part)
@@ -238,7 +241,7 @@ def without_unit(value: Value) -> tuple[Value, str | None]:
     match = _NUMBER_AND_UNIT.fullmatch(value) if isinstance(value, str) else None
     if not match or not spelling(match[1].strip()) or not is_unit_text(match[2]) or is_currency(match[2]):
         return value, None
-    return (value, None) if len(match[2]) == 1 and match[2] not in "gdwlm" else (match[1].strip(), match[2])
+    return (value, None) if len(match[2]) == 1 and match[2] not in "gdwlmDW" else (match[1].strip(), match[2])
 
 
 _GLUE = frozenset({"per", "a", "an", "in", "of", "order", "item", "working", "business", "calendar", "percent", "pct"})

@@ -15,12 +15,12 @@ code codes key ref reference referencia codigo cod cd
 id identifier no nr num number nummer numero nbr
 name names title bezeichnung designation libelle nombre descripcion
 description desc descr text beschreibung kurztext
-qty quantity quantities qnty qte menge anzahl quantite cantidad cant quan count qt
+qty quantity quantities qnty qte menge anzahl aantal quantita quantite cantidad cant quan count qt
 unit units einheit unite unites unidad unidades
 piece pieces pcs pc each ea stk stuck stueck nos
 uom um me uofm meins mengeneinheit
-demand demands requirement requirements reqs usage consumption bedarf bedarfe verbrauch demande besoin besoins demanda
-+ consumo consommation issues issued used needs
+demand demands requirement requirements req reqs usage consumption bedarf bedarfe verbrauch demande besoin besoins
++ demanda consumo consommation issues issued used needs
 forecast forecasts fcst fcast prognose prevision previsions pronostico
 sales sale absatz ventes vente ventas venta verkauf
 sold verkauft vendu vendue vendida
@@ -47,16 +47,17 @@ min minimum minimal mindest mindestens minimo minima minimale
 max maximum maximal hochst maximo maxima maximale
 break breaks breakpoint staffel scale palier tramo threshold
 tier tiers band bracket
-order orders bestell bestellung auftrag auftrags commande pedido ord
+order orders bestell bestellung bestellungen auftrage auftrag auftrags commande pedido ord
 ordered bestellt commandee pedida
 stock stocks inventory inv onhand oh soh qoh bestand lagerbestand lager existencias existencia inventario
++ voorraad giacenza labst estoque
 available avail free unrestricted verfugbar verfugbarer frei disponible availability
 opening initial beginning begin starting anfangs inicial
 closing ending final
 current actual actuals aktuell aktueller actuel physical ist
 safety buffer sicherheits securite seguridad
 reserved allocated committed reserviert blocked quarantine damaged gesperrt expired inspection
-lead leadtime lt lieferzeit wiederbeschaffungszeit delai plazo wbz
+lead leadtime lt lieferzeit wiederbeschaffungszeit delai plazo wbz plifz delay
 pack packs packet packets package packages pkg pk case cases box boxes carton cartons ctn cs bag bags pallet pallets
 + reel reels roll rolls drum crate tray bundle ve vpe gebinde karton colis conditionnement caja paquete packung
 packaging packing verpackung emballage
@@ -66,24 +67,26 @@ size grosse groesse taille tamano
 factor conversion faktor umrechnung ratio
 supplier suppliers vendor vendors distributor seller lieferant lieferanten fournisseur proveedor source supp
 customer customers client kunde kunden cliente account cust
-currency curr ccy cur wahrung waehrung devise moneda
+currency curr waers ccy cur wahrung waehrung devise moneda
 valid validity effective gultig gueltig valable valido validite vigencia
 start starts debut inicio
 end ends fin ende
 expiry expires expiration expire exp mhd verfall verfallsdatum peremption caducidad
-status state estado statut stage
+status statut stage sts stat
+state estado
 active aktiv actif activo enabled
 inactive disabled discontinued obsolete archived inaktiv
 cancelled canceled cancel cancellation void voided deleted deletion storniert storno annule anulado rejected
-delivered shipped received invoiced fulfilled dispatched rcvd geliefert gelieferte livre livree entregado recibido
++ rejection del delete
+delivered shipped received fulfilled grn dispatched rcvd geliefert gelieferte livre livree entregado recibido
 returned returns return refunded retoure
 open outstanding remaining unfulfilled pending offen offene restante pendiente
 due needed need required requested wanted
-confirmed promised promise expected eta arrival estimated scheduled bestatigt prevue
-delivery ship shipping liefer lieferung livraison entrega
-receipt receipts deliveries arrivals zugang zugange incoming inbound supply
+confirmed promised promise expected eta arrival estimated scheduled sched bestatigt prevue
+delivery deliver deliv dely dlv ship shipping liefer lieferung livraison entrega
+receipt receipts rec rcpt rcpts deliveries arrivals zugang zugange incoming inbound supply
 overdue backlog backorder backorders backordered arrears ruckstand retard
-planned plan geplant
+planned plan pl plnd geplant
 projected proj
 total totals sum summe gesamt subtotal
 extended ext
@@ -101,21 +104,34 @@ location site warehouse whse plant store branch region depot bin werk lagerort a
 note notes comment comments remark remarks memo bemerkung
 barcode ean upc gtin isbn
 updated modified changed edited printed
+balance bal
+release releases rel
+flag indicator ind
+invoiced billed
+priceunit pe peinh kpein divisor
+surcharge surcharges duty duties uplift multiplier coefficient zuschlag
+scrap waste yield shrinkage ausschuss
 per pro je par por
-of de du del der la the
+of de du der la the
 """
 _OTHERS = """
 a an at by in on for up and is hand time line row index type group category class level point reorder life shelf past
-balance base basis manufacturer mfr brand variant last first old previous prior new next contract agreed quoted quote
+base basis manufacturer mfr brand variant last first old previous prior new next contract agreed quoted quote
 special landed moq spq eoq fixed working business calendar transit cover revenue profit margin markup volume length
-width height depth budget effort mps release releases cumulative flag created paid scenario version measure figure
+width height depth budget effort mps cumulative created paid scenario version measure figure
 saving savings our my your internal payment terms contact email phone address invoice document doc use best before
+calculation direct bulk revision reason movement transaction entry
 """
 _MEANING = {word: word for word in _OTHERS.split()} | {
     spelling: line.split()[0] for line in _SPELLINGS.replace("\n+", "").strip().split("\n") for spelling in line.split()
 }
 # Short words that may be part of a joined one. Any others would split too much.
 _SHORT_PARTS = frozenset({"id", "no", "nr", "in", "on", "of", "to", "at", "ek", "vk", "up"})
+# The rows of an MRP record, as the textbooks shorten them.
+_INITIALS = {"gr": "gross demand", "sr": "confirmed receipt"} | dict.fromkeys(("poh", "pab"), "projected stock")
+_INITIALS |= dict.fromkeys(("porel", "porl"), "planned release") | dict.fromkeys(("porec", "porc"), "planned receipt")
+# The table that a column is of, as in "Order Lines/Quantity".
+_PATH = re.compile(r"^[\w ]*(?:[Ll]ines?|_ids)/")
 _PHRASES = [
     (re.compile(rf"\b(?:{phrase})\b"), word)
     for phrase, word in (
@@ -127,6 +143,8 @@ _PHRASES = [
         ("unit of measure(ment)?|u m|unit of mesure|unit of medida", "uom"),
         ("price (unit|basis|base|qty$)|price per$|^per$|^per qty$|^per uom$", "priceunit"),
         ("p a", "year"),
+        ("as of", "valid from"),
+        ("price priceunit", "priceunit"),
         ("p n", "sku"),
         ("best before|use by", "expiry"),
         ("up to", "to"),
@@ -152,6 +170,11 @@ def _parts(word: str) -> list[str] | None:
     return best[-1]
 
 
+def _ending(word: str) -> list[str]:
+    """Of a system's own abbreviation, such as TRQTY, the end may still be known."""
+    return [word[:-3], _MEANING[word[-3:]]] if word[-3:] in ("qty", "amt") else [word]
+
+
 def unaccented(text: str) -> str:
     text = text.casefold()
     if text.isascii():
@@ -161,12 +184,14 @@ def unaccented(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _words(text: str) -> tuple[str, ...]:
-    text = re.sub(r"(?i)uom", " uom ", text[:200]) if "UoM" in text else text[:200]
+    if text.casefold() in _INITIALS:
+        return tuple(_INITIALS[text.casefold()].split())
+    text = _PATH.sub("", text[:200]).replace("UoM", " uom ")
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     text = re.sub(r"(?i)\b([pu])/([nm])\b", r"\1 \2", text).replace("/", " per ").replace("#", " no ")
     found: list[str] = []
     for word in re.findall(r"[^\W\d_]+", unaccented(text)):
-        found += [_MEANING[word]] if word in _MEANING else (len(word) < 40 and _parts(word)) or [word]
+        found += [_MEANING[word]] if word in _MEANING else (len(word) < 40 and _parts(word)) or _ending(word)
     joined = " ".join(found)
     for phrase, word in _PHRASES:
         joined = phrase.sub(word, joined)
