@@ -11,7 +11,7 @@ from dls.inputs.settings import TABLES, settings_of
 from dls.inputs.sources.frame import frame_table
 from dls.model import checks
 from dls.model.errors import InputError
-from dls.model.options import BUDGET, COSTS, EFFORT, RULES
+from dls.model.options import BUDGET, COSTS, EFFORT, RULES, is_a_time
 from dls.outputs.frames import CataloguePlan
 from dls.planning import Request, plan_tables
 
@@ -47,7 +47,9 @@ def solve_items(
     defaults = {}
     for name, value in options.items():
         option = known[name]
-        if not option.per_period:
+        if is_a_time(option, value):
+            defaults[name] = value
+        elif not option.per_period:
             defaults[name] = checks.single(value, option)
         elif checks.is_row(value):
             defaults[name] = list(value)  # checked with each item, which knows the horizon

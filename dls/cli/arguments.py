@@ -10,7 +10,7 @@ from typing import Any
 
 from dls import __version__
 from dls.model.errors import DLSError, FileError
-from dls.model.options import ALL_OPTIONS, DISCOUNTS, Kind, Option
+from dls.model.options import ALL_OPTIONS, DISCOUNTS, Kind, Option, is_a_time
 
 ALL_PLANNED, SOME_FAILED, NOTHING_PLANNED, INTERRUPTED = 0, 1, 2, 130
 
@@ -35,6 +35,8 @@ def _value(kind: Kind, text: str) -> float | None:
 
 def _reader(option: Option) -> Callable[[str], Any]:
     def read(text: str) -> Any:
+        if is_a_time(option, text):
+            return text
         if option.per_period and "," in text:
             return [_value(option.kind, part) for part in text.split(",")]
         return _value(option.kind, text)
@@ -95,7 +97,8 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--dates", choices=("day-first", "month-first"), help="how to read a date such as 01/02/2027")
     plan.add_argument("--encoding", metavar="NAME", help="the code page of CSV files that are not in UTF-8 or UTF-16")
     flags = plan.add_argument_group(
-        "options that fill what the files leave out", "N[,N...] is one number, or one for each period."
+        "options that fill what the files leave out",
+        'N[,N...] is one number, or one for each period. A lead time or a shelf life may have a unit, as in "45 days".',
     )
     for option in ALL_OPTIONS.values():
         settings: dict[str, Any] = {"type": _reader(option), "metavar": "N[,N...]" if option.per_period else "N"}

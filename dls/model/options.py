@@ -1,5 +1,6 @@
 """Each input but demand and prices, defined once for the API, sheets, formulas, item columns, flags and docs."""
 
+import re
 from dataclasses import dataclass
 from enum import Enum
 
@@ -163,6 +164,12 @@ EFFORT = Option(
     1,
 )  # fmt: skip
 ALL_OPTIONS = OPTIONS | {option.name: option for option in (BUDGET, EFFORT)}
+
+
+def is_a_time(option: Option, value: object) -> bool:
+    """A flag or an argument such as "45 days", which becomes periods once their length is known."""
+    is_timed = option.kind in (Kind.WHOLE, Kind.LIFE) and isinstance(value, str)
+    return is_timed and bool(re.fullmatch(r"\d+(\.\d+)? ?(working )?(day|week|month)s?", str(value)))
 
 
 def in_sheet_words(message: str) -> str:

@@ -5,6 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from dls.model.plan import Plan
+from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import order_table
 from dls.result import NO_ITEM, Result
 
@@ -37,6 +38,12 @@ class CataloguePlan:
         """Columns `item`, `kind` (error or warning) and `message`, which starts with the cell. Errors come first."""
         rows = [("" if item == NO_ITEM else self._codes[item], *rest) for item, *rest in self._result.findings]
         return pd.DataFrame(rows, columns=["item", "kind", "message"])
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What was assumed, such as demand past the horizon."""
+        result = self._result
+        return list(filter(None, (*result.notes, say.continuing(result), say.leftover(result))))
 
     @cached_property
     def summary(self) -> pd.DataFrame:

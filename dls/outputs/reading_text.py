@@ -7,6 +7,7 @@ from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.settings import IGNORE, TABLES
 
 _DECISIONS_SHOWN, _NAMES_SHOWN = 8, 8
+_TITLES = {"items": "items and options", "open_orders": "open orders"}
 
 
 def reading_lines(reading: Reading) -> list[str]:
@@ -20,7 +21,7 @@ def reading_lines(reading: Reading) -> list[str]:
         unused = [f'"{entry.name}"' for entry in own if entry.role in (IGNORE, UNKNOWN)]
         more = f" and {len(unused) - _NAMES_SHOWN} more" if len(unused) > _NAMES_SHOWN else ""
         lines.append(
-            f"Read {table.replace('_', ' ')}: {used or 'nothing'}."
+            f"Read {_TITLES.get(table, table)}: {used or 'nothing'}."
             + bool(unused) * f" Not used: {', '.join(unused[:_NAMES_SHOWN])}{more}."
         )
     lines += [f"  {decision}" for decision in reading.decisions[:_DECISIONS_SHOWN]]

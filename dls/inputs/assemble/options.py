@@ -10,12 +10,13 @@ import numpy as np
 from dls.inputs.assemble.figures import FigureReader, Read, option_of
 from dls.inputs.item_list import EVERY_ITEM, NO_ITEM
 from dls.inputs.layouts.rows import differing
+from dls.inputs.reading import Asker
 from dls.inputs.records import Figures, Records
-from dls.inputs.sources.located import Cell, shown
+from dls.inputs.sources.located import Cell, Source, shown
 from dls.inputs.sources.table import Mask, blanks
 from dls.model import checks
 from dls.model.errors import DLSError, Fault
-from dls.model.options import Kind, Option, in_sheet_words
+from dls.model.options import ALL_OPTIONS, Kind, Option, in_sheet_words, is_a_time
 from dls.model.problem import Floats
 from dls.model.values import Values, encoded
 
@@ -27,11 +28,16 @@ def missing_cost(option: Option) -> str:
     return f"{option.label.lower()} is missing. Type it (0 if there is none), or give {option.flag} to dls plan."
 
 
+class _Argument(Source):
+    def place(self, row: int, column: int) -> tuple[str, None]:
+        return self.name, None
+
+
 class Options:
     """`own[name]` has NaN for the items that have no cell of their own, until `fill` gives them a value."""
 
     def __init__(self, records: Records, reader: FigureReader, defaults: Defaults) -> None:
-        self.records, self.reader, self.reading, self.defaults = records, reader, reader.reading, defaults
+        self.records, self.reader, self.reading = records, reader, reader.reading
         self.count, self.horizon = len(records.items), len(reader.periods)
         self.figures: dict[str, list[Figures]] = defaultdict(list)
         for each in (*records.demand.figures, *records.figures):
@@ -39,6 +45,13 @@ class Options:
                 if self.count == 1 and option.name not in ("budget", "effort"):
                     each = replace(each, items=np.where(each.items == EVERY_ITEM, 0, each.items))
                 self.figures[option.name].append(each)
+        for name, text in defaults.items():
+            if is_a_time(ALL_OPTIONS[name], text) and not any(EVERY_ITEM in each.items for each in self.figures[name]):
+                cell = Cell(
+                    text, _Argument(name if self.reading.asker is Asker.PYTHON else ALL_OPTIONS[name].flag), 1, 1
+                )
+                self.figures[name].append(Figures.of_cells(name, replace(cell, value=name), [cell], EVERY_ITEM))
+        self.defaults = {name: value for name, value in defaults.items() if not is_a_time(ALL_OPTIONS[name], value)}
         self.own: dict[str, Values] = {}
         self.for_all: dict[str, float | Floats] = {}
         self.lead_days = np.full(self.count, np.nan)

@@ -139,6 +139,9 @@ def _check_listed(offers: Offers, suppliers: Suppliers, is_unnamed: np.ndarray, 
     if is_unnamed.all() and len(suppliers.found) == 1:
         suppliers.of_offer[:] = 0
         reading.decide(suppliers.cells[0], "this is the only supplier, so it was taken to supply every item.")
+    elif is_unnamed.all() and all(each.exchange_rate == 1 for each in suppliers.found):
+        if any(each.has_terms for each in suppliers.found):
+            reading.general.warn(suppliers.cells[0], "no price names its supplier, so these terms were not used.")
     elif any(each.has_terms or each.exchange_rate != 1 for each in suppliers.found):
         for offer in np.flatnonzero(is_unnamed).tolist():
             if not (faults := reading.of_item[int(offers.items[offer])].faults):

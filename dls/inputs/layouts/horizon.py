@@ -136,12 +136,16 @@ def arrange(
         as_label(cells[first[n]].value if n in first and is_own else line.label(n), t) for t, n in enumerate(kept, 1)
     )
     if len(kept) > len(first):
+        if not line.is_sure:  # the gaps between the dates would differ
+            reading.ask(cells[0], f"the period is {shown(cells[0].value)}. {_EITHER_WAY}", _ORDERS)
         gap = wording.label(labels[next(n for n in kept if n not in first)])
         message = f"{wording.count(len(kept) - len(first), 'period')} without any row, first {gap}, counted as 0."
-        is_daily = line.length[0] == "day"
-        reading.general.warn(
-            cells[0], message + is_daily * " Each day is a period: set weeks or months if you meant those."
-        )
+        if line.length[0] == "day" and line.kind in DATED:
+            longer = [Setting(DATES, GROUPING, unit) for unit in GROUPINGS[1:]]
+            message = reading.question(
+                cells[0], f"{message} Each day is a period. Did you mean longer ones?", longer
+            ).message
+        reading.general.warn(cells[0], message)
     elif warning := line.skip_warning():
         reading.general.warn(cells[first[0]], warning)
     moments = [line.moments[first[n]] if n in first else Moment(line.kind, line.origin + n * line.step) for n in kept]

@@ -43,6 +43,8 @@ def read_prices(given: Cells | Table, items: ItemList, horizon: Horizon, mark: s
     table = given if isinstance(given, Table) else _table_in(given)
     if table is not None and table.header is None and _first_holds_codes(table, items):
         table = _with_header(table)
+    if table is not None and table.header is None and _first_holds_suppliers(table):
+        raise table.refusal(0, "the price list needs a header, such as Supplier, From quantity and Price.")
     if table is None or table.header is None:
         assert isinstance(given, Cells)
         return PriceList(given, mark)
@@ -95,6 +97,12 @@ def _table_in(cells: Cells) -> Table | None:
 def _first_holds_codes(table: Table, items: ItemList) -> bool:
     codes = table.codes(0)[1]
     return table.width > 1 and 2 * len(set(items.codes).intersection(codes)) >= min(len(codes), len(items)) > 0
+
+
+def _first_holds_suppliers(table: Table) -> bool:
+    """Names that several tiers share, unlike a tier's own."""
+    names = [name for name in table.values(0, 200) if is_words(name) and not is_band(name)]
+    return table.width > 2 and 1 < len(set(names)) < len(names)
 
 
 def _with_header(table: Table) -> Table:

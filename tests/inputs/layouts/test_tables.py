@@ -267,11 +267,11 @@ def test_what_cannot_change_the_plan_makes_no_noise(plan):
 
 
 def test_two_price_lists_of_an_item_are_not_merged(plan):
-    prices = "item,{},qty,price\nA,X,0,10\nA,Y,100,9\n00123,Y,0,2.5\n00123,,50,2"
+    prices = "item,{},qty,price\nA,P,0,10\nA,Q,100,9\n00123,Q,0,2.5\n00123,,50,2"
     run = plan(prices=prices.format("Zone"))
     assert run.costs == {"A": None, "00123": 70}
-    assert 'line 3, column B: "Zone" is "Y" here and "X"' in run.err
-    assert plan(prices=prices.format("Supplier")).json["items"][0]["orders_by_supplier"].keys() == {"X", "Y"}
+    assert 'line 3, column B: "Zone" is "Q" here and "P"' in run.err
+    assert plan(prices=prices.format("Supplier")).json["items"][0]["orders_by_supplier"].keys() == {"P", "Q"}
 
 
 @pytest.mark.parametrize(

@@ -43,16 +43,15 @@ def _area(cells: Cells) -> Area:
     return cells.area(cells.source.name)
 
 
-def _is_further_header(spot: Spot, down: int) -> bool:
-    """Such as Supplier or Valid from. An option's label beside the list has its own value, and no column."""
+def _is_further_header(spot: Spot, down: int, tiers: int) -> bool:
+    """Such as Supplier or Valid from. An option's label beside the list has its one value next to it, and no column."""
     head = spot.value(down, 0)
-    if not isinstance(head, str) or spot.value(down, 1) is None or not PRICES.knows(head):
+    filled = [n for n in range(1, tiers + 1) if spot.value(down, n) is not None]
+    if not isinstance(head, str) or not filled or not PRICES.knows(head):
         return False
-    return not labels.option_for(head) or (
-        spot.value(down, 2) is not None
-        and not is_number(spot.value(down + 1, 0))
-        and not labels.option_for(spot.value(down, 1))
-    )
+    is_a_label = is_number(spot.value(down + 1, 0)) or any(labels.option_for(spot.value(down, n)) for n in filled)
+    has_suppliers = any(PRICES.role_of(spot.value(n, 0)) == "supplier" for n in range(-3, down))
+    return not labels.option_for(head) or (not is_a_label and (filled != [1] or has_suppliers))
 
 
 def _price_table(spot: Spot, demand: Spot | None, extent: tuple[int, int]) -> Cells | None:
@@ -80,9 +79,9 @@ def _price_table(spot: Spot, demand: Spot | None, extent: tuple[int, int]) -> Ce
             if any(is_number(spot.value(n, tier + 1)) for n in range(2, extent[1] + 1) for tier in range(length)):
                 return spot.cells(0, 0, extent[1] + 1, length + 1)
     first, stop = 0, len(roles)
-    while spot.sheet.is_turned and _is_further_header(spot, first - 1):
+    while spot.sheet.is_turned and _is_further_header(spot, first - 1, length):
         first -= 1
-    while spot.sheet.is_turned and _is_further_header(spot, stop):
+    while spot.sheet.is_turned and _is_further_header(spot, stop, length):
         stop += 1
     return spot.cells(first, 0, stop - first, length + 1) if length else None
 
