@@ -232,7 +232,7 @@ def timeline(labels: Sequence[Value], day_first: bool | None = None) -> Timeline
         return line and replace(line, is_mended=True)
     read = [[moment(label, *style) for label in labels] for style in _STYLES]
     if day_first is not None and read[day_first].count(None) <= read[not day_first].count(None):
-        del read[not day_first]
+        read = [[moment(label, day_first, weeks) for label in labels] for weeks in (False, True)]
     readings = [line for n, moments in enumerate(read) if moments not in read[:n] and (line := _timeline(moments))]
     if not readings:
         return None
