@@ -63,13 +63,15 @@ def _seconds(call: Any, *arguments: Any) -> tuple[float, Any]:
     return min(times), result
 
 
-def measure() -> Iterator[Row]:
-    yield HEADER
-    items = [plain(52, seed=seed) for seed in range(50)]
+def _continuing(what: str, items: list[dict[str, Any]]) -> Row:
     on, off = medians(
         (lambda item: dls.solve(**item, demand_continues=True), items), (lambda item: dls.solve(**item), items)
     )
-    yield slower("52 periods with `demand_continues`, against without", on, off, 10)
+    return slower(what, on, off, 10)
+
+
+def measure() -> Iterator[Row]:
+    yield HEADER
     for name, item in years().items():
         problem = make_problem(**item)
         solving, found = _seconds(plan_problem, problem)
@@ -82,3 +84,8 @@ def measure() -> Iterator[Row]:
     found = plan_problem(make_problem(**trucks(unit=1000)))
     gap = f"within {found.plan.total_cost / found.lower_bound - 1:.3%}"
     yield "Full trucks of 2.4 million units: a plan and its bound", duration(time.process_time() - start), "", gap, ""
+    items = [plain(52, seed=seed) for seed in range(50)]
+    yield _continuing("52 periods with `demand_continues`, against without", items)
+    prices = [(start, price * np.repeat([1, 1.03], 26)) for start, price in items[0]["prices"]]
+    hoarding = {"holding_cost": 0.001, "max_order": 1000, "prices": prices}
+    yield _continuing("The same, with a price rise, `max_order` and nearly free holding", [i | hoarding for i in items])

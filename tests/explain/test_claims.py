@@ -270,6 +270,15 @@ def continues(c, size, period):
     assert (size, period) == next_order(best(c.case | {"demand_continues": True})[1]) != next_order(c.orders)
 
 
+@claim(
+    "Demand is taken to continue at its mean of # a period, under the last period's prices and costs. The plan ends"
+    " with # in stock, which earns a credit of # for the buying that it saves later. Cheapest means [\\w ]*."
+)
+def assumed(c, mean, stock, credit):
+    assert mean == pytest.approx(sum(c.case["demand"]) / len(c.orders), rel=1e-3)
+    assert (stock, credit) == pytest.approx((max(c.stock(len(c.orders) - 1), 0), c.credit), abs=0.0051)
+
+
 @claim("Lot-for-lot would cost # more(, after each plan's credit for stock)?.")
 def lot_for_lot(c, extra, credited):
     assert bool(credited) == c.case.get("demand_continues", False)
@@ -360,6 +369,28 @@ def parts_of(sheet):
     return rows, [row[0] for row in cells.values() if len(row) == 1 and isinstance(row[0], str)]
 
 
+def check_order_row(c, arrives, size, tier_from, unit_price, covers):
+    assert arrives == c.t + 1 + c.lead_time
+    assert tier_from == c.case["prices"][tier_of(c.case, size)][0]
+    prices = {name: c.case[name] for name in ("prices", "discount") if name in c.case}
+    assert unit_price * size == pytest.approx(goods(prices, c.t, size))
+    assert sorted({int(n) - 1 for n in re.findall(r"\d+", covers)}) == sorted({*c.uses[:1], *c.uses[-1:]})
+
+
+def check_rules_of_thumb(c, rows, lines):
+    others, net, continues = dls.compare(**c.case), c.cost - c.credit, c.case.get("demand_continues", False)
+    has_same_end = "Each keeps the same purchasing rules and end stock." in lines
+    assert has_same_end == (not continues and not c.case.get("allow_leftover"))
+    for title, total, *figures, count, _ in rows:
+        other = others[next(key for key in TITLES if TITLES[key] == title)]
+        credit, extra, *share = figures if continues else (0, *figures)
+        assert (total, credit) == (dls.plan_cost(other.orders, **c.case), other.stock_credit)
+        assert count == sum(size > 0 for size in other.orders)
+        assert 0 <= extra == pytest.approx(total - credit - net, abs=1e-8)
+        assert share == ([pytest.approx(extra / net)] if net > 0 else [])
+        assert not has_same_end or sum(other.orders) == sum(c.orders)
+
+
 def check_case(case, seen):
     claims, problem = Claims(case), make_problem(**case)
     result = item_result("", problem, solve_problem(problem), None, [])
@@ -373,20 +404,15 @@ def check_case(case, seen):
     for row in orders:
         claims.about(row[0] - 1)
         verify(row[-1], claims, seen)
+        check_order_row(claims, *row[1:-1])
         assert f"  Order {row[2]:.0f} in period {row[0]}. {row[-1]}" in printed
     for claims.row in tables.get("Unused tier from", []) + tables.get("Rule in force", []):
         verify(claims.row[-1], claims, seen)
-    others = dls.compare(**case)
-    for title, total, *figures, _ in tables.get("Rule", []):
-        other = others[next(key for key in TITLES if TITLES[key] == title)]
-        assert total == dls.plan_cost(other.orders, **case)
-        extra, net = figures[1] if case.get("demand_continues") else figures[0], claims.cost - claims.credit
-        assert figures[-1] == sum(size > 0 for size in other.orders)
-        assert net <= 0 or figures[-2] == pytest.approx(extra / net)
-        assert 0 <= extra == pytest.approx(total - other.stock_credit - claims.cost + claims.credit, abs=1e-8)
+    if "Rule" in tables:
+        check_rules_of_thumb(claims, tables["Rule"], lines)
     before = seen.copy()
     for line in {*lines, *printed}:
-        if re.match("Buying|If |The next order|Lot-for-lot", line):
+        if re.match("Buying|If |The next order|Lot-for-lot|Demand is taken", line):
             verify(line, claims, seen)
 
     # What is true and useful is also said.

@@ -35,6 +35,11 @@ def told(case, gap=0.0, current=None):
         # At the maximum and at the minimum, but neither is the cause.
         ({"demand": [60], "max_order": 60}, "Just what is still needed in period 1."),
         ({"demand": [90, 50], "min_order": 100}, "Covers 2 periods in one order."),
+        # Past a break, but the same without any discount.
+        (
+            {"demand": [60, 30, 30], "order_cost": 100, "holding_cost": 3, "prices": [(0, 10), (40, 9), (80, 8)]},
+            "Covers 2 periods in one order, to save the cost of ordering again.",
+        ),
     ],
 )
 def test_the_first_orders_reason(change, reason):
@@ -74,6 +79,15 @@ def test_a_plan_that_is_not_proven_says_so():
     result = told(PAPER, gap=30)
     assert item_text.verdict(result) == "Not proven cheapest."
     assert "costs at most 30.00 (1.00%) more than the cheapest" in result.warnings[0]
+    assert "at most 1,030.00 (51.50%) more" in told(PAPER, gap=1030).warnings[0]
+
+
+@pytest.mark.parametrize("lead_time", [3, 4, 5])
+def test_a_shortage_says_whether_any_delivery_covers_it(lead_time):
+    result = told(PAPER | {"lead_time": lead_time})
+    is_covered = sum(result.plan.deliveries) == sum(PAPER["demand"])
+    assert result.warnings[0].endswith("The first delivery covers it." if is_covered else "leaves this demand out.")
+    assert item_text.verdict(result).endswith("costs less." if is_covered else "This is no plan for that demand.")
 
 
 def test_owned_stock_that_would_expire_gets_a_warning():
