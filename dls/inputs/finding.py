@@ -16,9 +16,10 @@ from dls.inputs.layouts.one_item.sheet import read_labelled, read_named
 from dls.inputs.layouts.open_orders import read_open_orders
 from dls.inputs.layouts.prices import read_prices
 from dls.inputs.layouts.settings_table import read_around, read_settings
-from dls.inputs.layouts.sheets import SETTINGS, choose
+from dls.inputs.layouts.sheets import SETTINGS, choose, glances_within
 from dls.inputs.layouts.suppliers import read_suppliers
-from dls.inputs.layouts.vocabulary import DEMAND, OPEN_ORDERS, SUPPLIERS
+from dls.inputs.layouts.tiers_across import split_off_tiers
+from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, OPEN_ORDERS, SUPPLIERS
 from dls.inputs.reading import Reading
 from dls.inputs.records import PriceTable, Records
 from dls.inputs.settings import IGNORE, SHEETS, TABLES
@@ -171,7 +172,23 @@ def _table(given: Given, knows: Known) -> Table:
     return given if isinstance(given, Table) else find_table(given, knows)
 
 
+def _without_other_tables(cells: Cells, others: dict[str, list[Given]], reading: Reading) -> Cells:
+    """The demand's own cells. The tables that stand beside or below it are added to `others`."""
+    (_, demand), *rest = glances_within(cells.source.name, cells)
+    for glance, part in rest:
+        kind, is_sure = glance.kind(())
+        entry = glance.enter(kind if is_sure and kind not in others else IGNORE, reading)
+        if entry.role == IGNORE and not entry.is_set:
+            choices = [entry.as_(IGNORE), *([entry.as_(kind)] if kind != IGNORE else [])]
+            reading.ask(glance.cell, "another table starts here.", choices, can_try=False)
+        elif entry.role in _BESIDE:
+            others.setdefault(entry.role, []).append(part)
+    return demand
+
+
 def _of_tables(demand: Given, others: dict[str, list[Given]], items: ItemList) -> Records:
+    if isinstance(demand, Cells):
+        demand = _without_other_tables(demand, others, items.reading)
     marks = _Marks([demand, *(each for found in others.values() for each in found)])
 
     @cache
@@ -186,7 +203,9 @@ def _of_tables(demand: Given, others: dict[str, list[Given]], items: ItemList) -
         ]
         return set().union(*map(_texts, tables), *(map(wording.label, found) for found in numbers))
 
-    table = _table(demand, DEMAND.knows)
+    table, tiers = split_off_tiers(_table(demand, DEMAND.knows), DEMAND)
+    if tiers and "prices" not in others:
+        others["prices"] = [tiers]
     found = read_demand(table, items, marks.of(demand), _OF_PRICES if "prices" in others else (), known_codes)
     if not items.codes:
         raise table.refusal(0, "the table has no items.")
@@ -202,6 +221,8 @@ def _with_tables(records: Records, others: dict[str, list[Given]], marks: _Marks
     holds_offers = not records.prices
     for each in others.get("items", ()):
         table = each if isinstance(each, Table) else items_table(each)
+        table, tiers = split_off_tiers(table, ITEMS)
+        records.prices += [read_prices(tiers, items, horizon, marks.of(each))] if tiers and holds_offers else []
         idle = ("due_now",) if "open_orders" in others else ()
         figures, prices = read_items(table, items, marks.of(each), idle, holds_offers=holds_offers)
         records.figures += figures + read_around(table, records.demand, reading)

@@ -100,6 +100,9 @@ class PriceList:
 
     cells: Cells
     mark: str | None
+    # From outside the list: the price that its discounts come off, and a note that says how many units a price is for.
+    base_price: Cell | None = None
+    basis: Cell | None = None
 
 
 @dataclass

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
-from dls.inputs.layouts.sheets import SETTINGS, Glance, choose
+from dls.inputs.layouts.sheets import SETTINGS, Glance, choose, glances_within
 from dls.inputs.reading import Reading
 from dls.inputs.settings import IGNORE, SHEETS
 from dls.inputs.sources.located import Cells, SheetSource, sheet_cells
@@ -14,6 +14,8 @@ from dls.inputs.values.words import words
 from dls.model.errors import FileError, LimitError
 from dls.workbook import stamp
 from dls.workbook.cells import Area, Book, whole_sheet
+
+_UNSURE = {"open_orders": "open orders, or only past ones", "items": "the stock"}
 
 
 class _OtherBook(SheetSource):
@@ -38,7 +40,8 @@ class Sheets:
         return self._cells[name]
 
     def glance(self, name: str) -> Glance:
-        return Glance(name, sheet_cells(self.book, Area(name, 1, 1, 80, 400)))
+        top = sheet_cells(self.book, Area(name, 1, 1, 80, 400))
+        return Glance(name, glances_within(name, top)[0][1])
 
     @cached_property
     def glances(self) -> list[Glance]:
@@ -95,7 +98,7 @@ class Sheets:
         for each, (kind, is_sure) in guesses.items():
             entry = each.enter(kind if is_sure else IGNORE, reading)
             if not is_sure and kind != IGNORE and not entry.is_set:
-                message = f'the sheet "{each.name}" may hold open orders, or only past ones.'
+                message = f'the sheet "{each.name}" may hold {_UNSURE[kind]}.'
                 reading.ask(each.cell, message, [entry.as_(kind), entry.as_(IGNORE)])
             if entry.role in kinds:
                 found.setdefault(entry.role, []).append(self.whole(each.name))

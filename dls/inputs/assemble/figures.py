@@ -1,5 +1,6 @@
 """An option's cells as numbers in the plan's units: days become periods, and cases pieces."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -182,7 +183,7 @@ class FigureReader:
             scale /= self.units.factors(figures, rows, None if is_count else per) * (
                 per.size if per and is_count else 1.0
             )
-        elif said.unit and said.unit.kind == COUNT and said.unit != PIECE:
+        elif said.unit and said.unit.kind == COUNT and said.unit != PIECE and not _is_a_symbol(figures, option):
             scale *= said.unit.size
         time = said.per_time or said.time
         if option.name in ("holding_cost", "holding_rate") and time not in (None, "period"):
@@ -262,6 +263,11 @@ class FigureReader:
         ):
             choices = [Setting(figures.table, figures.name, role) for role in (f"{option.name}_days", option.name)]
             self.reading.ask(figures.label, f"{shown(title)} could be in days or in periods.", choices)
+
+
+def _is_a_symbol(figures: Figures, option: Option) -> bool:
+    """The textbooks write "Setup cost (K)", which is no thousand."""
+    return option.name == "order_cost" and bool(re.search(r"\([A-Z]\)|\(c\)", str(figures.label.value)))
 
 
 def _of_cell(text: str, option: Option) -> Stated:

@@ -94,7 +94,7 @@ def _of_list(prices: PriceList, options: Options, wanted: Mask, incremental: Mas
     found = []
     for kind in np.unique(incremental[wanted]).tolist():
         findings = Findings()
-        ladder = read_price_list(prices.cells, options.horizon, kind, prices.mark, findings)
+        ladder = read_price_list(prices, options.horizon, kind, findings)
         options.reading.general.faults += findings.faults
         options.reading.general.warnings += findings.warnings
         if ladder is None:

@@ -21,6 +21,7 @@ from dls.inputs.records import Demand
 from dls.inputs.settings import IGNORE
 from dls.inputs.sources.table import Table, distinct
 from dls.inputs.values import labels
+from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_calendar, is_period
 from dls.model.errors import CellError
@@ -29,6 +30,7 @@ from dls.workbook.cells import Value
 
 def strength(values: Sequence[Value]) -> int:
     """How surely these are periods, and not item codes: 3 for dates, 2 for 1, 2, 3, and 1 for 21, 22, 23."""
+    values = [v for v in values if not is_range(v) or is_calendar(v)]
     values = [v for v in values if v is not None and not labels.is_total(v) and (is_period(v) or not DEMAND.knows(v))]
     dated = sum(is_calendar(value) or period_and_measure(value) is not None for value in values)
     if 2 * dated > len(values) or dated > 2:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.layouts.roles import Candidate, Roles, settle
+from dls.inputs.layouts.summaries import adds_up, rough_sizes
 from dls.inputs.layouts.vocabulary import DEMAND, MEASURES
 from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.settings import IGNORE
@@ -98,7 +99,21 @@ def roles_of_rows(
     roles = settle(MEASURES, found, reading, idle)
     if not roles.all("quantity"):
         raise roles.missing("quantity", "demand", Holds.NUMBERS, table.title(column))
-    return RowRoles(indices, roles)
+    found_rows = RowRoles(indices, roles)
+    _check_total(table, figures, found_rows)
+    return found_rows
+
+
+def _check_total(table: Table, figures: Sequence[int], rows: RowRoles) -> None:
+    """A total of the demand and of rows that we do not know says that those are demand too."""
+    roles, parts = rows.roles, rows.having("quantity") | rows.having(UNKNOWN)
+    for n in (n for n in roles.all(IGNORE) if roles.all(UNKNOWN) and labels.is_total(roles.entries[n].name)):
+        if adds_up(rough_sizes(table, figures), rows.indices == n, parts) and not roles.is_set(
+            roles.all("quantity")[0]
+        ):
+            choices = [roles.entries[each].as_("quantity") for each in (n, roles.all("quantity")[0])]
+            message = f'"{roles.entries[n].name}" adds other rows to "{choices[1].name}". Which is the demand?'
+            roles.reading.ask(roles.candidates[n].label, message, choices)
 
 
 def _is_by_period(table: Table, row: int, figures: Sequence[int]) -> bool:

@@ -7,10 +7,11 @@ from functools import partial
 from itertools import pairwise
 
 from dls.inputs.layouts.tier_columns import TierColumns
+from dls.inputs.records import PriceList
 from dls.inputs.sources.located import Cells, Findings, Unreadable
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band, is_open, is_range
-from dls.inputs.values.ladder import Ladder, LadderReader, bare_price, price_unit
+from dls.inputs.values.ladder import Ladder, LadderReader, Tier, bare_price, price_unit
 from dls.inputs.values.numbers import decimal_mark, is_number, is_real, is_words, spelling
 from dls.inputs.values.units import stated
 from dls.workbook.cells import Value
@@ -61,10 +62,9 @@ def _columns_by_header(header: Sequence[Value], filled: Sequence[int]) -> TierCo
     return TierColumns(first_of.get(START), first_of.get(END), discount, first_of.get(PER), prices)
 
 
-def read_price_list(
-    cells: Cells, periods: int, incremental: bool, mark: str | None, findings: Findings
-) -> Ladder | None:
+def read_price_list(given: PriceList, periods: int, incremental: bool, findings: Findings) -> Ladder | None:
     """One item's price list, or None if it is blank."""
+    cells, mark = given.cells, given.mark
     if not any(value is not None for row in cells.values for value in row):
         return None
     cells = cells.with_percents()
@@ -90,10 +90,13 @@ def read_price_list(
     per = 1.0
     try:
         titles = [value for down in header_rows for value in cells.values[down]] or cells.above
-        per = max(price_unit(value) for value in (header[columns.prices[0]], *titles))
+        per = max(map(price_unit, (header[columns.prices[0]], *titles, given.basis and given.basis.value)))
     except Unreadable as cure:
         findings.faults.append(cells.cell((header_rows or rows)[0], columns.prices[0]).fault(f"the header: {cure}"))
+    columns.is_share = given.base_price is not None
     tiers = [columns.tier(partial(cells.cell, down), per, findings) for down in rows]
+    if given.base_price:
+        tiers.insert(0, Tier(None, None, [given.base_price], per=per))
     quantity_cells = [cell for tier in tiers for cell in (tier.start, tier.end) if cell]
     price_cells = [cell for tier in tiers for cell in (*tier.prices, tier.discount) if cell]
     prices = [cell.value for cell in price_cells]

@@ -6,10 +6,12 @@ from contextlib import suppress
 from functools import cached_property
 
 from dls import wording
+from dls.inputs.layouts.blocks import blocks
 from dls.inputs.layouts.demand import strength
 from dls.inputs.layouts.headers import find_table
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Candidate, Vocabulary, column_candidates
+from dls.inputs.layouts.tiers_across import tiers_across
 from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, MEASURES, OPEN_ORDERS, PRICES, SUPPLIERS, own_role
 from dls.inputs.reading import Entry, Reading
 from dls.inputs.settings import IGNORE, SHEETS, TABLES
@@ -35,6 +37,12 @@ _TABS = {
 }
 _OF_A_RESULT = re.compile(r"\bitems? planned\b|^(not )?proven cheapest|^the inputs have changed", re.IGNORECASE)
 _OF_ITEMS = {*OPTIONS, "pack_size", "min_line_value", "expiry"}
+_OF_STOCK = ("opening_stock", "holding_cost", "holding_rate", "safety_stock")
+_OF_SUPPLIERS = ("freight", "min_order_value", "free_freight_from", "exchange_rate", "lead_time")
+# Words of a tab's name or of its headers.
+_OF_VALIDITY = {"valid", "min", "from", "break", "start"}
+_OF_SELLING = {"sales", "selling", "customer", "demand", "forecast"}
+_OF_BUYING = {"purchase", "receipt", "onorder"}
 
 
 class Glance:
@@ -87,25 +95,19 @@ class Glance:
     @property
     def is_of_purchases(self) -> bool:
         tab = set(words(self.name))
-        is_selling = {"sales", "customer", "demand", "forecast"} & self.words
-        return bool(
-            {"purchase", "receipt", "onorder"} & tab
-            or ({"purchase", "supplier", "onorder"} & self.words or "open" in tab)
-            and not is_selling
-        )
+        is_hinted = bool({"purchase", "supplier", "onorder"} & self.words) or "open" in tab
+        return bool(_OF_BUYING & tab) or (is_hinted and not _OF_SELLING & self.words)
 
     @cached_property
     def is_like_demand(self) -> bool:
         if self.table is None or self.is_of_purchases and not self.has_periods_across:
             return False
         if self.has_periods_across:
-            is_other = {"price", "stock", "purchase"} & set(words(self.name)) or self.columns(PRICES, "from_quantity")
+            is_ladder = self.columns(PRICES, "from_quantity") and not tiers_across(self.table, self._found[PRICES])
+            is_other = {"price", "stock", *_OF_BUYING} & set(words(self.name)) or is_ladder
             return not is_other or bool({"demand", "forecast"} & self.words)
-        is_priced = (
-            self.columns(PRICES, "from_quantity")
-            and self.columns(PRICES, "valid_from", "valid_to")
-            and {"valid", "min", "from", "break", "start"} & self.words
-        )
+        is_priced = self.columns(PRICES, "from_quantity") and self.columns(PRICES, "valid_from", "valid_to")
+        is_priced = is_priced if _OF_VALIDITY & self.words else []
         return bool(self.columns(DEMAND, "period") and self.columns(DEMAND, "quantity") and not is_priced)
 
     @cached_property
@@ -148,54 +150,68 @@ class Glance:
             DEMAND.role_of(row[0]) == "item" for row in self.top.values
         )
 
+    def has_codes(self, codes: Collection[str]) -> bool:
+        table = self.table
+        texts = [n for n, column in enumerate(table.columns) if column.dtype != float] if table else []
+        return any(wording.label(value) in codes for n in texts if table for value in table.values(n, 40))
+
     def kind(self, codes: Collection[str]) -> tuple[str, bool]:
         """What it holds beside the demand, and whether that is sure."""
-        table = self.table
-        if table is None:
-            return SETTINGS if self.is_of_settings else IGNORE, True
-        has_codes = self.columns(ITEMS, "item") or any(
-            wording.label(v) in codes
-            for n in range(table.width)
-            if table.columns[n].dtype != float
-            for v in table.values(n, 40)
-            if v is not None
-        )
-        has_tiers = self.columns(PRICES, "from_quantity", "to_quantity", "from_packs") or any(
-            map(is_range, table.titles())
-        )
-        has_price = self.columns(PRICES, "price", "pack_price", "break_price") or any(map(is_range, table.titles()))
-        if self.columns(SUPPLIERS, "supplier") and not has_codes:
-            if self.columns(SUPPLIERS, "freight", "min_order_value", "free_freight_from", "exchange_rate", "lead_time"):
-                return "suppliers", True
+        other = SETTINGS if self.is_of_settings else IGNORE, True
+        if self.table is None:
+            return other
+        tab, has_bands = set(words(self.name)), any(map(is_range, self.table.titles()))
+        has_codes = bool(self.columns(ITEMS, "item")) or self.has_codes(codes)
+        has_tiers = has_bands or self.columns(PRICES, "from_quantity", "to_quantity", "from_packs")
+        has_price = has_bands or self.columns(PRICES, "price", "pack_price", "break_price")
+        if self.columns(SUPPLIERS, "supplier") and not has_codes and self.columns(SUPPLIERS, *_OF_SUPPLIERS):
+            return "suppliers", True
         is_dated = self.columns(OPEN_ORDERS, "period") or self.columns(DEMAND, "period")
+        if is_dated and self.columns(OPEN_ORDERS, "quantity") and not (_OF_VALIDITY & self.words and has_price):
+            return self._kind_of_lines(codes)
         if (
-            is_dated
-            and self.columns(OPEN_ORDERS, "quantity")
-            and not ({"valid", "min", "from", "break", "start"} & self.words and has_price)
+            tab & {"old", "previous", "prior", "archive", "backup", "copy"}
+            or tab & _OF_SELLING
+            and not tab & _OF_BUYING
         ):
-            is_open = {"open", "onorder", "receipt"} & self.words or (
-                self.columns(OPEN_ORDERS, "period") and self.columns(OPEN_ORDERS, "delivered", "status")
-            )
-            return ("open_orders", bool(is_open)) if self.is_of_purchases else (IGNORE, True)
-        if {"old", "previous", "prior", "archive", "backup", "copy"} & set(words(self.name)) or (
-            self.has_periods_across and not has_tiers and "price" not in self.words
-        ):
-            return SETTINGS if self.is_of_settings else IGNORE, True
+            return other
+        if self.has_periods_across and not has_tiers and "price" not in self.words:
+            return ("open_orders", "purchase" not in tab) if tab & _OF_BUYING and has_codes else other
         options = self.columns(ITEMS, *_OF_ITEMS)
-        is_of_offers = has_tiers and not self.columns(
-            ITEMS, "opening_stock", "holding_cost", "holding_rate", "safety_stock"
-        )
-        if (has_price or self.has_periods_across) and (
-            is_of_offers or (has_codes and (not options or {"price", "supplier", "quote"} & set(words(self.name))))
-        ):
+        is_of_offers = has_tiers and not self.columns(ITEMS, *_OF_STOCK)
+        is_price_list = is_of_offers or (has_codes and (not options or tab & {"price", "supplier", "quote"}))
+        if (has_price or self.has_periods_across) and is_price_list:
             return "prices", True
-        if has_codes and (options or {"stock"} & set(words(self.name))):
+        if has_codes and (options or "stock" in tab):
             return "items", True
-        return SETTINGS if self.is_of_settings else IGNORE, True
+        may_be_stock = any(each.role in _OF_STOCK for each in self._found[ITEMS].values())
+        if may_be_stock and self.has_codes(codes) and not {"parent", "bom", "assembly"} & self.words:
+            return "items", False
+        return other
+
+    def _kind_of_lines(self, codes: Collection[str]) -> tuple[str, bool]:
+        """Dated quantities may be what is on order, or a history of buying or selling."""
+        if self.is_of_purchases:
+            has_progress = self.columns(OPEN_ORDERS, "period") and self.columns(OPEN_ORDERS, "delivered", "status")
+            return "open_orders", bool({"open", "onorder", "receipt"} & self.words or has_progress)
+        is_arriving = "confirmed" in self.words and not _OF_SELLING & self.words and self.has_codes(codes)
+        return ("open_orders", False) if is_arriving else (IGNORE, True)
 
     def enter(self, role: str, reading: Reading, prefix: str = "") -> Entry:
         titles = [wording.label(title) for title in self.table.titles()[:4] if title is not None] if self.table else []
         return reading.enter(SHEETS, prefix + self.name, self.cell.where, ", ".join(titles)[:40], role, KINDS)
+
+
+def glances_within(name: str, cells: Cells) -> list[tuple[Glance, Cells]]:
+    """The tables of one sheet, each named by where it starts. One that is like the demand comes first."""
+    parts = blocks(cells)
+    if len(parts) == 1:
+        return [(Glance(name, cells), cells)]
+    found = [(Glance(part.cell(0, 0).where, part.part(slice(80), slice(400))), part) for part in parts]
+    for glance, _ in found:
+        glance.name = glance.cell.where
+    first = next((n for n, (glance, _) in enumerate(found) if glance.is_like_demand), 0)
+    return [found.pop(first), *found]
 
 
 def choose(glances: list[Glance], kind: str, reading: Reading, prefix: str = "") -> Glance:

@@ -32,13 +32,13 @@ def summary_rows(table: Table, roles: Roles, key: int) -> Mask:
     return found
 
 
-def _rough(table: Table, amounts: Sequence[int]) -> Floats:
+def rough_sizes(table: Table, amounts: Sequence[int]) -> Floats:
     picked = [table.columns[n] for n in amounts]
     grid = parse(picked, Numbers(evidence(picked), table.source.usual_mark or "."), signed=True)
     return np.where(np.isfinite(grid), grid, 0.0)
 
 
-def _adds_up(sizes: Floats, totals: Mask, parts: Mask) -> bool:
+def adds_up(sizes: Floats, totals: Mask, parts: Mask) -> bool:
     whole = sizes[parts].sum(axis=0)
     return bool(parts.any() and whole.any() and np.allclose(sizes[totals].sum(axis=0), whole, rtol=1e-3))
 
@@ -58,7 +58,7 @@ def subtotals(table: Table, roles: Roles, items: Indices, amounts: Sequence[int]
             totals &= np.isin(items, items[parts])
             if not totals.any():
                 continue
-            row, is_sum = int(np.argmax(totals)), _adds_up(_rough(table, amounts), totals, parts)
+            row, is_sum = int(np.argmax(totals)), adds_up(rough_sizes(table, amounts), totals, parts)
             entry, cell = value_entry(table, roles, n, row, DROP if is_sum else KEEP), table.cell(row, n)
             if entry.role == DROP:
                 roles.reading.decide(cell, f'the rows with "{entry.name}" sum up others, and were skipped.')
@@ -74,7 +74,7 @@ def bare_total(table: Table, roles: Roles, key: int, amounts: Sequence[int], kep
     for row in (table.height - 1, 0):
         cell, total = table.cell(row, key), np.arange(table.height) == row
         is_bare = kept[row] and (cell.value is None or labels.matches(_ALL, cell.value))
-        if is_bare and kept.sum() > 2 and _adds_up(_rough(table, amounts), total, kept & ~total):
+        if is_bare and kept.sum() > 2 and adds_up(rough_sizes(table, amounts), total, kept & ~total):
             roles.reading.decide(cell, "this row sums up the others, and was skipped.")
             return total
     return np.zeros(table.height, bool)

@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 
 from dls.inputs.layouts.profile import Holds
-from dls.inputs.layouts.roles import Candidate
+from dls.inputs.layouts.roles import Candidate, Vocabulary, column_candidates
 from dls.inputs.layouts.tier_columns import TierColumns
+from dls.inputs.layouts.vocabulary import PRICES
 from dls.inputs.sources.table import Table
 from dls.inputs.values.bands import is_band, is_range
 from dls.inputs.values.numbers import is_number
@@ -31,6 +32,24 @@ def tiers_across(table: Table, found: dict[int, Candidate]) -> list[TierColumns]
     if base and not starts_at_one:  # the price below the first band
         tiers.insert(0, TierColumns(prices=[max(base, key=lambda n: found[n].score)]))
     return tiers
+
+
+def split_off_tiers(table: Table, vocabulary: Vocabulary) -> tuple[Table, Table | None]:
+    """A table of demand or items without the price tiers that stand in it, and those as a price list."""
+    titles = table.titles()
+    worded = [n for n, title in enumerate(titles[:400]) if isinstance(title, str) and not is_number(title)]
+    worded = [n for n in worded if not is_calendar(titles[n])]
+    if not any(is_range(titles[n]) or {"price", "break"} & set(words(titles[n])) for n in worded):
+        return table, None
+    part = table.only_columns(worded)
+    found = column_candidates(part, PRICES)
+    tiers = tiers_across(part, found)
+    placed = {worded[n] for tier in tiers for n in (tier.start, *tier.prices) if n is not None}
+    if len(tiers) < 2 or (vocabulary.table == "demand" and not any(map(is_calendar, titles))):
+        return table, None
+    shared = [worded[n] for n, each in found.items() if each.role in ("item", "currency", "per", "unit")] or [0]
+    rest = [n for n in range(table.width) if n not in placed]
+    return table.only_columns(rest), table.only_columns(sorted({*shared, *placed}))
 
 
 def _band_in(table: Table, column: int, title: Value) -> Value:

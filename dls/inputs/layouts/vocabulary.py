@@ -82,7 +82,8 @@ _HARMLESS = [
         holds=TEXT | NUMBERS,
         weight=1,
     ),
-    Rule(IGNORE, "id|code|sku|barcode|row|index|rank|pos|position|postal|zip|hs|tariff", holds=CODES, weight=1),
+    Rule(IGNORE, "id|code|sku|barcode|row|index|rank|pos|postal|zip|hs|tariff", holds=CODES, weight=1),
+    Rule(IGNORE, "position", holds=CODES, weight=1, test=lambda p: p.counts_rows),
     Rule(IGNORE, "updated|created|last|counted|quoted|quote", holds=DATES),
     Rule(IGNORE, "weight|width|height|length|depth|volume|cube|dimensions|rating|abc", holds=CODES),
     Rule(IGNORE, "extended|saving|savings|profit|margin|markup|revenue|tax|turnover", holds=CODES),
@@ -150,7 +151,8 @@ _STOCK = [
     Rule("due_now", "open|ordered order|purchase|qty", "", weight=5, is_sure=False),
     Rule("past_due", "overdue", "qty demand order", weight=5, is_sure=False),
     Rule("holding_cost", "holding cost", f"stock {_TIME}", weight=6),
-    Rule("holding_cost", "holding", "stock", weight=1, is_sure=False),
+    Rule("holding_cost", "holding|hold", "stock", weight=1, is_sure=False),
+    Rule("yearly_holding_rate", "interest|capital", "rate cost", weight=1, is_sure=False),
     Rule("holding_rate", "holding rate", f"stock cost {_TIME}", weight=6),
     Rule("shelf_life", "shelflife|life", f"total min {_TIME}", weight=5),
     Rule("shelf_life", "expiry day|week|month", "time", weight=5),
@@ -433,10 +435,10 @@ MEASURES = Vocabulary(
             for rule in (*_TERMS, *_STOCK)
             if rule.is_sure and rule.role in OPTIONS and rule.role != "opening_stock"
         ),
-        Rule("quantity", "order", "customer sales confirmed booked", weight=5, partly="no", is_sure=False),
+        Rule("quantity", "order confirmed|booked", weight=5, partly="no", is_sure=False),
         Rule("quantity", "customer|sales order", "confirmed open booked", weight=5.01),
         Rule("price", "price|cost", "purchase net", partly="no"),
-        Rule("receipts", "receipt|onorder", "confirmed open qty purchase order", weight=5),
+        Rule("receipts", "receipt|onorder", "confirmed open qty purchase order due", weight=5.5),
         Rule("receipts", "open order|purchase", "qty", weight=6.5),
         Rule(
             "stock",

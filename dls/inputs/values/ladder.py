@@ -39,6 +39,10 @@ def price_unit(text: Value) -> float:
     return float(size)
 
 
+def states_a_basis(text: Value) -> bool:
+    return isinstance(text, str) and bool(_PER.search(text))
+
+
 def bare_price(value: Value) -> Value:
     """A price without its "per 100" or its "off"."""
     if isinstance(value, str):

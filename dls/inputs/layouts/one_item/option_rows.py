@@ -6,7 +6,7 @@ import numpy as np
 
 from dls.inputs.item_list import EVERY_ITEM
 from dls.inputs.layouts.profile import Profile
-from dls.inputs.layouts.roles import Candidate
+from dls.inputs.layouts.roles import Candidate, in_words
 from dls.inputs.layouts.vocabulary import ITEMS, own_role
 from dls.inputs.reading import UNKNOWN, Asker, Reading
 from dls.inputs.records import Demand, Figures
@@ -38,9 +38,13 @@ class Row:
         return not self.cells.line(0)
 
 
+def judged(label: Cell, first: Cell) -> Candidate:
+    return Candidate(str(label.value), label, Profile(objects([first.value]))).judge(ITEMS)
+
+
 def role_of_label(label: Cell, first: Cell, reading: Reading) -> str:
     """The role of a label that has a value, which is asked about if it is in doubt."""
-    each = Candidate(str(label.value), label, Profile(objects([first.value]))).judge(ITEMS)
+    each = judged(label, first)
     role = own_role(label.value, None) or (each.role if each.role in ROLES and each.rule else UNKNOWN)
     nearest = labels.nearest_option(label.value, 0.75)
     meant = role if role not in (IGNORE, UNKNOWN) else nearest.name if nearest and role == UNKNOWN else None
@@ -52,7 +56,7 @@ def role_of_label(label: Cell, first: Cell, reading: Reading) -> str:
         message = (
             f'"{label.value}" is no known option. The nearest is "{ALL_OPTIONS[meant].label}".'
             if role == UNKNOWN
-            else f'"{label.value}" may be the {meant.replace("_", " ")}.'
+            else f'"{label.value}" may be the {in_words(meant)}.'
         )
         if reading.asker is Asker.FORMULA:
             reading.general.warn(label, f"{message} It was ignored.")

@@ -6,11 +6,14 @@ from dataclasses import replace
 from dls.inputs.layouts.one_item.spots import Search, Spot, is_figure
 from dls.inputs.layouts.price_list import DISCOUNT, END, PRICE, START, role_of
 from dls.inputs.layouts.vocabulary import PRICES
-from dls.inputs.sources.located import Cells
+from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band
+from dls.inputs.values.ladder import states_a_basis
 from dls.inputs.values.numbers import is_number, is_words
-from dls.workbook.cells import Area
+from dls.inputs.values.words import words
+from dls.model.options import OPTIONS
+from dls.workbook.cells import Area, Value
 
 _TITLE = re.compile(r"(price|discount|quantity|volume) ?(breaks?|list|tiers?|schedule|table|discounts?|ladder)|prices")
 
@@ -58,7 +61,7 @@ def _price_table(spot: Spot, demand: Spot | None, extent: tuple[int, int]) -> Ce
     """The table whose header of quantities is at this spot."""
     heads = [spot.value(down, 0) for down in range(5)]
     heads = heads[: next((n for n, head in enumerate(heads) if not isinstance(head, str) or is_band(head)), 5)]
-    roles = [role_of(head) if labels.option_for(head) is None else None for head in heads]
+    roles = [role_of(head) if labels.option_for(head) in (None, OPTIONS["discount"]) else None for head in heads]
     roles = roles[: (roles + [None]).index(None)]
     is_second_header = role_of(spot.value(-1, 0)) == START and spot.value(-1, 1) is not None
     is_price_first = (
@@ -95,8 +98,21 @@ def _is_label(value: object) -> bool:
     )
 
 
-def flat_price(spot: Spot, row: Cells) -> Cells:
+def has_only_discounts(prices: Cells) -> bool:
+    roles = {role_of(value) for value in (*prices.values[0], *(row[0] for row in prices.values))}
+    return DISCOUNT in roles and PRICE not in roles
+
+
+def price_basis(search: Search, prices: Cells) -> Cell | None:
+    """A title or a footnote such as "Prices are per 100"."""
+    area = _area(prices)
+    around = Area(area.sheet, max(area.row - 3, 1), max(area.column - 1, 1), area.rows + 6, area.columns + 3)
+    notes = search.labelled(lambda value: "price" in words(value) and states_a_basis(value))
+    return next((spot.label for spot, _ in notes if spot.is_in([around])), None)
+
+
+def flat_price(spot: Spot, row: Cells, title: Value) -> Cells:
     """One tier. With a price for each period, the label's cell stands in for its break."""
-    if len(row.columns) == 1:
-        return replace(row, above=[spot.label.value])
-    return replace(row, values=[[0, *row.values[0]]], columns=[spot.sheet.columns[spot.across], *row.columns])
+    if len(row.columns) > 1:
+        row = replace(row, values=[[0, *row.values[0]]], columns=[spot.sheet.columns[spot.across], *row.columns])
+    return replace(row, above=[title]) if len(row.columns) == 1 or title != spot.label.value else row

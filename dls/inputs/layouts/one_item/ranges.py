@@ -13,7 +13,7 @@ from dls.inputs.layouts.horizon import Horizon, as_they_stand
 from dls.inputs.layouts.one_item.option_rows import Row, option_rows, row_figures
 from dls.inputs.layouts.prices import read_prices
 from dls.inputs.reading import Asker
-from dls.inputs.records import Demand, Records
+from dls.inputs.records import Demand, PriceList, Records
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Table
 from dls.inputs.values import labels
@@ -41,6 +41,9 @@ class Inputs:
     # Where labels gave the demand: its label, and the block of rows under the periods that it is part of.
     label: Cell | None = None
     block: Table | None = None
+    # And beside the price list: the price that its discounts come off, and a note such as "Prices are per 100".
+    base_price: Cell | None = None
+    price_basis: Cell | None = None
 
 
 class _Reader:
@@ -230,7 +233,12 @@ def read_ranges(inputs: Inputs, items: ItemList) -> Records:
     figures = [replace(row_figures(role, row, demand, reading), mark=reader.mark) for role, row in rows.items()]
     records = Records(items, demand, figures, sheet=reader.sheet(demand))
     if inputs.prices and any(value is not None for row in inputs.prices.values for value in row):
-        records.prices.append(read_prices(inputs.prices, items, demand.horizon, reader.mark))
+        prices = read_prices(inputs.prices, items, demand.horizon, reader.mark)
+        if isinstance(prices, PriceList):
+            prices.base_price, prices.basis = inputs.base_price, inputs.price_basis
+        elif inputs.price_basis:
+            prices.table = replace(prices.table, around=[*prices.table.around, [inputs.price_basis]])
+        records.prices.append(prices)
     if reading.asker is Asker.FORMULA:  # a sheet's other tables are still to be read
         reading.check_settings_were_used()
     return records

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from dls.inputs.item_list import ItemList
-from dls.inputs.layouts.one_item.by_label import find_options, labelled_inputs
+from dls.inputs.layouts.one_item.by_label import labelled_inputs
 from dls.inputs.layouts.one_item.by_name import named_inputs
+from dls.inputs.layouts.one_item.option_spots import find_options
 from dls.inputs.layouts.one_item.price_spots import find_price_list
 from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
 from dls.inputs.layouts.one_item.spots import Search

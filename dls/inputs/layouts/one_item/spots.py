@@ -78,6 +78,9 @@ class Search:
             ]
         self.distinct = {views[0].value(0, 0) for views in self.texts}
 
+    def take(self, label: Cell) -> None:
+        self.taken.append(Area(label.source.name, label.row, label.column))
+
     def without_sheet(self, name: str) -> None:
         self.texts = [views for views in self.texts if views[0].sheet.source.name != name]
 
