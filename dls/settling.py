@@ -69,7 +69,7 @@ def settle(find: Finder, request: Request) -> tuple[Records, Result]:
         if reading.doubts:
             raise reading.error(reading.doubts) from None
         raise
-    if left := [doubt for doubt in reading.doubts if _matters(doubt, find, request, result)]:
+    if left := [doubt for doubt in reading.doubts if _matters(doubt, reading, find, request, result)]:
         raise reading.error(left)
     reading.doubts = []
     return records, result
@@ -83,10 +83,15 @@ def _moves_demand(doubt: Doubt, find: Finder, request: Request, catalogue: Catal
         return True
 
 
-def _matters(doubt: Doubt, find: Finder, request: Request, result: Result) -> bool:
+def _matters(doubt: Doubt, reading: Reading, find: Finder, request: Request, result: Result) -> bool:
+    known = {choice.key for each in reading.doubts for choice in each.choices}
     for choice in doubt.choices:
         try:
-            other = plan_catalogue(*read(find, request, request.settings.with_(choice))[1:], request.progress)
+            records, catalogue, remarks = read(find, request, request.settings.with_(choice))
+            # A reading that leads to a further doubt has more plans than the one that is tried here.
+            if any(not each.choices or each.choices[0].key not in known for each in records.items.reading.doubts):
+                return True
+            other = plan_catalogue(catalogue, remarks, request.progress)
         except DLSError:
             return True
         is_same = (

@@ -7,6 +7,8 @@ from tests.support.isolation import without_real_excel
 from tests.support.windows_excel import pywin32
 from tests.support.workbooks import runner
 
+pytest.register_assert_rewrite("tests.support.exports")
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )

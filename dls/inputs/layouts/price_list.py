@@ -90,7 +90,7 @@ def read_price_list(given: PriceList, periods: int, incremental: bool, findings:
     per = 1.0
     try:
         titles = [value for down in header_rows for value in cells.values[down]] or cells.above
-        per = max(map(price_unit, (header[columns.prices[0]], *titles, given.basis and given.basis.value)))
+        per = max(map(price_unit, (header[columns.prices[0]], *titles, given.basis.value if given.basis else None)))
     except Unreadable as cure:
         findings.faults.append(cells.cell((header_rows or rows)[0], columns.prices[0]).fault(f"the header: {cure}"))
     columns.is_share = given.base_price is not None

@@ -20,6 +20,8 @@ from dls.model.problem import Floats
 
 _FAULTS_FOR_EACH_ITEM = 10
 _OF_MONEY = frozenset({"sales", "value", "total", "net", "gross", "price", "cost", "spend"})
+# A bare Amount or Value may be a quantity, but not with one of these.
+_OF_AN_AMOUNT = frozenset("sales total net gross extended order line item invoice invoiced tax cost price paid".split())
 _OF_QUANTITIES = frozenset({"qty", "unit", "piece", "volume", "demand", "forecast"})
 
 
@@ -63,7 +65,8 @@ def check_no_money(
     profiles = [Profile(table.columns[n]) for n in columns[:12]]
     has_signs = any(each.has_currency for each in profiles) or any(stated(cell.value).currency for cell in labels)
     has_cents = bool(said & _OF_MONEY) and 2 * sum(each.looks_like_money for each in profiles) > len(profiles)
-    if has_signs or (not said & _OF_QUANTITIES and (has_cents or said & {"revenue", "turnover"})):
+    says_money = said & {"revenue", "turnover", "profit", "spend"} or ("value" in said and said & _OF_AN_AMOUNT)
+    if has_signs or (not said & _OF_QUANTITIES and (has_cents or says_money)):
         message = "this looks like money, and the demand must be a quantity."
         reading.ask(table.title(columns[0]), message, [cure], can_try=False)
 

@@ -20,6 +20,7 @@ from dls.inputs.sources.table import Table, distinct
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
+from dls.inputs.values.periods import is_calendar
 from dls.inputs.values.words import words
 from dls.model.errors import CellError
 from dls.model.options import OPTIONS
@@ -160,7 +161,8 @@ class Glance:
         other = SETTINGS if self.is_of_settings else IGNORE, True
         if self.table is None:
             return other
-        tab, has_bands = set(words(self.name)), any(map(is_range, self.table.titles()))
+        tab = set(words(self.name))
+        has_bands = any(is_range(title) and not is_calendar(title) for title in self.table.titles())
         has_codes = bool(self.columns(ITEMS, "item")) or self.has_codes(codes)
         has_tiers = has_bands or self.columns(PRICES, "from_quantity", "to_quantity", "from_packs")
         has_price = has_bands or self.columns(PRICES, "price", "pack_price", "break_price")

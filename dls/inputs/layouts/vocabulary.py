@@ -5,7 +5,8 @@ from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.layouts.roles import Rule, Vocabulary
 from dls.inputs.settings import IGNORE
 from dls.inputs.values import labels
-from dls.inputs.values.units import stated, without_stated_unit
+from dls.inputs.values.options import DISCOUNT_WORDS
+from dls.inputs.values.units import known_unit, stated, without_stated_unit
 from dls.inputs.values.words import words
 from dls.model.options import ALL_OPTIONS, OPTIONS
 from dls.model.supply import TERMS
@@ -38,8 +39,14 @@ def _are_cases(profile: Profile) -> bool:
     return any(labels.key(value) in ("base", "baseline", "base case", "most likely") for value in profile.sample)
 
 
+def _are_scaled_units(profile: Profile) -> bool:
+    """Such as "1000 pcs", which reads like a quantity too."""
+    are_known = all(isinstance(value, str) and value[-1].isalpha() and known_unit(value) for value in profile.sample)
+    return are_known and set(profile.numbers) - {1} in ({100}, {1000})
+
+
 def _are_ways_to_discount(profile: Profile) -> bool:
-    return all(labels.key(value) in ("incremental", "graduated", "marginal", "all units") for value in profile.sample)
+    return all(labels.key(value).replace(" ", "") in DISCOUNT_WORDS for value in profile.sample)
 
 
 _ITEM = [
@@ -61,6 +68,7 @@ _SUPPLIER = [
 ]
 _UNIT = [
     Rule("unit", "uom|unit", "stock base order sales default price purchase qty", TEXT, 4, "no"),
+    Rule("unit", "uom|unit", "stock base", NUMBERS, 4.2, "no", test=_are_scaled_units),
     Rule("unit", "", "", TEXT, -1, test=lambda p: p.are_units),
 ]
 _CURRENCY = [
@@ -318,6 +326,8 @@ PRICES = Vocabulary(
         Rule("from_quantity", "discount|bulk qty", "min from", weight=4.5, partly="no"),
         Rule("from_quantity", "min max", "qty order", weight=4.5),
         Rule("from_quantity", "qty|volume|unit|piece|range", "order purchase size quoted quote", weight=3),
+        # These are taken for the breaks so that they are asked about.
+        Rule("from_quantity", "year|quarter|month|cumulative qty|volume|unit", "from min break", weight=2.6),
         Rule("from_packs", "from|break|min pack", "qty order", weight=6),
         Rule("to_quantity", "to|max|high", "qty volume break tier", CODES, 5),
         Rule("break_price", "price|cost min|break|qty|lot for|total", "order", weight=7),

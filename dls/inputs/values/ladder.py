@@ -241,7 +241,8 @@ class LadderReader:
 
 
 def _has_discount(tier: Tier) -> bool:
-    return tier.discount is not None and tier.discount.value is not None
+    value = tier.discount.value if tier.discount else None
+    return value is not None and str(value).lower() not in ("none", "no discount", "nil", "net")
 
 
 def _less(price: float, share: float) -> float:

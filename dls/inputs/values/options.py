@@ -16,7 +16,8 @@ WHOLE_PERIODS = "Type a whole number of periods."
 _NO_LIMIT = re.compile(r"none|no limit|unlimited|no|any|inf|infinity|no max(imum)?")
 _YES = {"yes": True, "y": True, "true": True, "1": True, "x": True, "ja": True, "wahr": True, "oui": True}
 _YES |= {"no": False, "n": False, "false": False, "0": False, "nein": False, "falsch": False, "non": False}
-_DISCOUNTS = {"allunits": ALL_UNITS, "allunit": ALL_UNITS, "all": ALL_UNITS, "incremental": INCREMENTAL}
+DISCOUNT_WORDS = dict.fromkeys(("allunits", "allunit"), ALL_UNITS)
+DISCOUNT_WORDS |= dict.fromkeys(("incremental", "graduated", "marginal"), INCREMENTAL)
 
 
 def read_value(option: Option, cell: Cell, numbers: Numbers, label: Value = None) -> Any:
@@ -24,7 +25,7 @@ def read_value(option: Option, cell: Cell, numbers: Numbers, label: Value = None
     kind, value = option.kind, cell.value
     if kind is Kind.DISCOUNT or kind is Kind.YES_NO:
         words = labels.key(value if isinstance(value, str) else f"{value:g}" if isinstance(value, int | float) else "")
-        choices: dict[str, Any] = _DISCOUNTS if kind is Kind.DISCOUNT else _YES
+        choices: dict[str, Any] = {**DISCOUNT_WORDS, "all": ALL_UNITS} if kind is Kind.DISCOUNT else _YES
         choice = choices.get(words.replace(" ", "").removesuffix("discount"))
         if choice is None or (isinstance(value, int | float) and value < 0):
             raise Unreadable(f"Type {kind.value}." if isinstance(value, str | int | float) else cure_for(value))

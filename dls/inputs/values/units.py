@@ -151,6 +151,8 @@ def known_unit(value: Value) -> Unit | None:
         return None
     if not sizes:
         return replace((packs or measures)[0], name=value) if len(units) == 1 else None
+    if measures and not packs and not tokens[0][0].isdigit():  # a code, such as M8
+        return None
     measure = measures[0] if measures else PIECE
     size = measure.size * (sizes[0] or 1) * ((sizes[1] or 1) if sizes[1:] else 1)
     is_pack = bool(packs) or len(sizes) > 1

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import Any
 
 from dls.inputs.layouts.one_item.demand_line import Line, find_demand
 from dls.inputs.layouts.one_item.option_spots import chosen_column, find_options
 from dls.inputs.layouts.one_item.price_spots import find_price_list, flat_price, has_only_discounts, price_basis
 from dls.inputs.layouts.one_item.ranges import Inputs
-from dls.inputs.layouts.one_item.spots import Search, is_figure
+from dls.inputs.layouts.one_item.spots import Search, Spot, is_figure
+from dls.inputs.layouts.price_list import START, role_of
 from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, PRICES
 from dls.inputs.reading import Reading
 from dls.inputs.settings import IGNORE, SHEETS
 from dls.inputs.sources.located import Cells, shown
 from dls.inputs.values import labels
-from dls.inputs.values.numbers import is_number
+from dls.inputs.values.numbers import is_number, is_real
 from dls.inputs.values.words import words
 from dls.model.options import ALL_OPTIONS
 from dls.workbook.cells import Area, Value
@@ -77,12 +80,24 @@ def _ask_about_prices(search: Search, line: Line, reading: Reading) -> None:
     def may_be_a_price(label: Value) -> bool:
         return "price" in words(label) and PRICES.role_of(label) != IGNORE
 
+    def heads_tiers(spot: Spot) -> bool:
+        """Rising quantities, with a falling figure beside each."""
+        count = spot.run(0, 1, is_real)
+        sizes, beside = ([spot.value(down, 1 + n) for n in range(count)] for down in (0, 1))
+        is_table = count > 1 and spot.label != line.spot.label and all(map(is_real, beside))
+        return is_table and _rise(sizes) and _rise(beside[::-1])
+
     spots = search.with_values(may_be_a_price, is_number)
+    spots += filter(heads_tiers, search.with_values(lambda label: role_of(label) == START, is_number))
     for spot in [spot for spot in spots if spot.sheet.source is line.spot.sheet.source][:8]:
         entry = reading.enter("prices", str(spot.label.value), spot.label.where, "", IGNORE, [IGNORE])
         if not entry.is_set:
             message = f"{shown(spot.label.value)} is in no price list. Make one, headed From quantity and Price."
             reading.ask(spot.label, message, [entry.as_(IGNORE)], can_try=False)
+
+
+def _rise(numbers: Sequence[Any]) -> bool:
+    return all(small < large for small, large in pairwise(numbers))
 
 
 def _skip_other_items(search: Search, line: Line, reading: Reading) -> None:

@@ -14,7 +14,7 @@ from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cells, shown
 from dls.inputs.values import labels
-from dls.inputs.values.numbers import is_number, is_words
+from dls.inputs.values.numbers import is_note, is_number, is_words
 from dls.inputs.values.periods import is_period
 from dls.inputs.values.units import is_unit_text
 from dls.inputs.values.words import words
@@ -119,7 +119,8 @@ def _may_be_an_option(label: Value) -> bool:
     is_demand = labels.is_demand(label) or bool(said & {"demand", "forecast"})
     is_price = role_of(label) == PRICE and "cost" not in said
     is_result = bool(said & _OF_A_RESULT and not said & _WANTED) and ITEMS.role_of(label) not in ROLES[:-1]
-    return is_words(label) and not (own_role(label, None) or is_demand or is_price or is_result or is_period(label))
+    is_label = is_words(label) or is_note(label)
+    return is_label and not (own_role(label, None) or is_demand or is_price or is_result or is_period(label))
 
 
 def _is_in_list_of(spot: Spot, other: Spot) -> bool:
