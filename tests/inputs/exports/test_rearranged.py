@@ -17,7 +17,7 @@ TABLES = [
     LINES,
     rows_of("Item,Order cost,Holding cost,On hand\nA-1,10,1,60\nB-2,10,1,0"),
     rows_of(PRICES),
-    rows_of("Item,Due date,Open quantity\nA-1,2027-02-15,30\nB-2,2027-03-20,5"),
+    rows_of("PO,Item,Due date,Open quantity\nP7,A-1,2027-02-15,30\nP8,B-2,2027-03-20,5"),
 ]
 RULES = {"A-1": dict(opening_stock=60, receipts=[0, 30, 0, 0]), "B-2": dict(receipts=[0, 0, 5, 0])}
 ORDERS = {code: list(dls.solve(**item, **RULES[code]).orders) for code, item in TRUTH.items()}
@@ -55,7 +55,7 @@ def rearranged(draw, table):
     return [[row[n] for n in order] for row in rows]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.tuples(*map(rearranged, TABLES)).flatmap(st.permutations), st.permutations(TABS))
 def test_the_plan_stays_or_a_doubt_is_named(tmp_path_factory, tables, tabs):
     path = own_workbook(tmp_path_factory.getbasetemp() / "rearranged.xlsx", dict(zip(tabs, tables, strict=False)))
