@@ -5,13 +5,29 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import advice, catalogue, large_input, one_item, release, replay, rules_of_thumb, start_up
+from benchmarks import (
+    advice,
+    catalogue,
+    click,
+    formula_calls,
+    large_input,
+    one_item,
+    release,
+    replay,
+    rules_of_thumb,
+    start_up,
+    suppliers,
+)
 
 PARTS = {
     "one-item": one_item.measure,
     "catalogue": catalogue.measure,
+    "freight": suppliers.against_highs,
+    "suppliers": suppliers.at_size,
     "release": release.measure,
     "start-up": start_up.measure,
+    "click": click.measure,
+    "formula": formula_calls.measure,
     "limits": large_input.measure,
     "scaling": large_input.scaling,
     "advice": advice.measure,

@@ -96,6 +96,7 @@ def _matters(doubt: Doubt, reading: Reading, find: Finder, request: Request, res
             return True
         is_same = (
             other.catalogue.codes == result.catalogue.codes
+            and other.catalogue.periods.are_like(result.catalogue.periods)
             and np.array_equal(other.is_planned, result.is_planned)
             and np.array_equal(other.orders, result.orders)
             and math.isclose(other.total_cost, result.total_cost, rel_tol=1e-12)

@@ -1,12 +1,15 @@
 """The manual's tables and links against the code. Its Python examples run as doctests."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 import dls
 import dls_udfs
+from dls.inputs.layouts.sheets import KINDS
+from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, OPEN_ORDERS, PRICES, SUPPLIERS
 from dls.inputs.values.bands import read_band
 from dls.inputs.values.numbers import Numbers
 from dls.model import limits
@@ -60,6 +63,24 @@ def test_the_stated_limits_are_those_in_force():
 def test_the_accepted_forms_read_as_stated(heading, read):
     for forms, value in table("input.md", heading):
         assert {read(text) for text in re.findall("`([^`]+)`", forms)} == {float(value)}
+
+
+@pytest.mark.parametrize("name", ["export.md", "suppliers.md"])
+def test_the_worked_examples_print_what_is_shown(cli, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    for file, text in re.findall(r"^`(\w+\.csv)` .*\n\n```\n([^`]+)```", page(name), re.MULTILINE):
+        Path(file).write_text(text, encoding="utf-8")
+    examples = re.findall(r"```console\n\$ dls (.*)\n([^`]+)```", page(name))
+    assert examples
+    for command, shown in examples:
+        run = cli(*shlex.split(command))
+        assert shown in run.out + run.err
+
+
+def test_the_listed_roles_can_be_set():
+    tables = {each.table: each.roles for each in (DEMAND, ITEMS, PRICES, OPEN_ORDERS, SUPPLIERS)} | {"sheets": KINDS}
+    for name, roles in table("export.md", "Saying what a column holds"):
+        assert set(re.findall(r"`(\w+)`", roles)) <= set(tables[name.strip("`")])
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -34,6 +34,12 @@ class Periods:
             return self.count / _IN_A_YEAR[self.unit]
         return self.count * (LENGTHS[self.unit] / LENGTHS[unit])
 
+    def are_like(self, other: "Periods") -> bool:
+        """Whether nothing shows them to be other times. Undated labels, such as Jan, cannot be held against dates."""
+        if self.starts and other.starts:
+            return self.starts == other.starts
+        return bool(self.starts or other.starts) or self.labels == other.labels
+
     def index_of(self, day: date) -> int:
         """The period that holds this day: -1 before the first, and `len(self)` after the last."""
         assert self.starts

@@ -77,7 +77,7 @@ def constant(case):
     demand = (case["demand"] * 4)[:4]
     return {name: first(value) for name, value in case.items()} | {
         "demand": demand,
-        "prices": [(q, first(p)) for q, p in case["prices"]],
+        "prices": [(q, first(p) or 0.25) for q, p in case["prices"]],  # a table's price of 0 is asked about
     }
 
 
@@ -88,7 +88,8 @@ def test_each_item_is_planned_as_it_would_be_alone(items):
     demand = pd.DataFrame([case["demand"] for case in items], codes, MONTHS)
     options = pd.DataFrame([{k: v for k, v in case.items() if k not in ("demand", "prices")} for case in items], codes)
     tiers = [(code, *tier) for code, case in zip(codes, items, strict=True) for tier in case["prices"]]
-    plans = dls.solve_items(demand, options, pd.DataFrame(tiers, columns=["item", "from", "price"]))
+    prices = pd.DataFrame(tiers, columns=["item", "from", "price"])
+    plans = dls.solve_items(demand, options, prices, columns={"prices.price": "price"})  # even if they rise
     for code, case in zip(codes, items, strict=True):
         row, expected = plans.summary.loc[code], brute_force(case)
         if expected is None:

@@ -27,7 +27,8 @@ def credit_of(case):
     )
 
     def holding(stock):
-        return keeping * float(sum(stock - n * pace for n in range(1, int(stock / pace) + 1)))
+        later = range(1, int(stock / pace) + 1)
+        return keeping * float(stock * len(later) - pace * sum(later))
 
     prices = {size: order_price(case | {"max_order": None}, last, size) for size in range(1, 3 * FAR)}
     lots = [size for size, price in prices.items() if price is not None]

@@ -8,8 +8,8 @@ import dls
 from tests.support.workbooks import own_workbook
 
 TRUTH = {
-    "A-1": dict(demand=[50, 40, 120, 130], order_cost=10, holding_cost=1, prices=[(0, 10), (100, 9), (200, 8)]),
-    "B-2": dict(demand=[10, 0, 30, 20], order_cost=10, holding_cost=1, prices=[(0, 2.5), (25, 2)]),
+    "A-1": {"demand": [50, 40, 120, 130], "order_cost": 10, "holding_cost": 1, "prices": [(0, 10), (100, 9), (200, 8)]},
+    "B-2": {"demand": [10, 0, 30, 20], "order_cost": 10, "holding_cost": 1, "prices": [(0, 2.5), (25, 2)]},
 }
 DEMAND = "Item,2027-01,2027-02,2027-03,2027-04\nA-1,50,40,120,130\nB-2,10,0,30,20"
 ITEMS = "Item,Order cost,Holding cost\nA-1,10,1\nB-2,10,1"

@@ -137,7 +137,7 @@ def test_the_catalogue_template_costs_what_dls_plan_says(cli):
     sheets["options"] = sheets.pop("settings", None)
     table, expected = DLS_PLAN_ITEMS(**sheets), cli("plan", path, "--json").json
     assert total(table) == pytest.approx(expected["total_cost"])
-    assert [row[0] for row in table[1:25]] == [item["item"] for item in expected["items"]]
+    assert [row[0] for row in table[1:]] == [*(item["item"] for item in expected["items"]), "Freight"]
 
 
 def tables_of(case):

@@ -57,6 +57,10 @@ CASES = {
         asks="Ship date",
         answer=("--column", "demand.period=Ship date"),
     ),
+    "two-dates-a-year-apart": lines(
+        "Item,Order date,Ship date,Qty", "{i},2026-0{m}-{d},2027-0{m}-{d},{q}", asks="Ship date"
+    ),
+    "two-dates-in-the-same-months": lines("Item,Order date,Ship date,Qty", "{i},2027-0{m}-01,2027-0{m}-{d},{q}"),
     "only-money": lines("Item,Date,Net amount", "{i},2027-0{m}-{d},{money}", asks="Net amount"),
     "quotes-among-orders": lines(
         "Item,Date,Qty,Status", "{i},2027-0{m}-{d},{q},Confirmed", "A-1,2027-02-20,500,Quote", asks="Quote"

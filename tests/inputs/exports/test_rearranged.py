@@ -19,7 +19,7 @@ TABLES = [
     rows_of(PRICES),
     rows_of("PO,Item,Due date,Open quantity\nP7,A-1,2027-02-15,30\nP8,B-2,2027-03-20,5"),
 ]
-RULES = {"A-1": dict(opening_stock=60, receipts=[0, 30, 0, 0]), "B-2": dict(receipts=[0, 0, 5, 0])}
+RULES = {"A-1": {"opening_stock": 60, "receipts": [0, 30, 0, 0]}, "B-2": {"receipts": [0, 0, 5, 0]}}
 ORDERS = {code: list(dls.solve(**item, **RULES[code]).orders) for code, item in TRUTH.items()}
 
 # Each gives a row's value from its number.

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dls.inputs.layouts.price_list import read_price_list
+from dls.inputs.records import PriceList
 from dls.inputs.sources.located import Cells, Findings, TextSource
 from dls.model.errors import CellError
 
@@ -15,7 +16,7 @@ def read(rows, incremental=False, periods=4, findings=None):
     width = max(map(len, rows))
     cells = Cells.of(TextSource("prices", range(1, 200), None), [[*row, *[None] * (width - len(row))] for row in rows])
     findings = findings or Findings()
-    ladder = read_price_list(cells, periods, incremental, None, findings)
+    ladder = read_price_list(PriceList(cells, None), periods, incremental, findings)
     findings.raise_faults()
     return ladder and list(
         zip(ladder.breaks, ladder.by_period(periods) or [row[0] for row in ladder.prices], strict=True)

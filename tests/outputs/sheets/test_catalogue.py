@@ -43,7 +43,16 @@ def test_the_result_sheets(cli, path):
     assert run.status == 1
     assert_sound(path)
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == [*SHEETS, "Summary (DLS)", "Purchase orders", "Orders", "Spend", "Exceptions", "Policy"]
+    assert book.sheetnames == [
+        *SHEETS,
+        "Summary (DLS)",
+        "Purchase orders",
+        "Orders",
+        "Spend",
+        "Exceptions",
+        "Policy",
+        "As read",
+    ]
     assert book["Purchase orders"].auto_filter.ref == "A4:G8"
     assert len(book["Spend"]._charts) == 1
 
@@ -107,7 +116,7 @@ def test_an_item_named_like_a_formula_stays_text(cli, tmp_path):
 def test_the_template_is_planned_and_recalculates_alike(cli, tmp_path):
     cli("template", path := tmp_path / "many.xlsx", "--portfolio")
     run = cli("plan", path, "-o", path, "--json")
-    assert (run.status, run.err, len(run.costs)) == (0, "", 24)
+    assert (run.status, run.err, len(run.costs)) == (0, "", 10)
     (saved,) = convert([path], tmp_path / "out")
     for sheet in ("Summary", "Spend"):
         assert beside(values(saved, sheet), "Total", 4) == pytest.approx(beside(values(path, sheet), "Total", 4))
