@@ -88,7 +88,7 @@ def find_records(sources: Sources, reading: Reading) -> Records:
         return labelled
     if not demands:
         raise CellError([Fault(book.book.name, NOTHING_FOUND)])
-    glance = choose([each for each in demands if each.needs_a_table] or demands, "demand", reading)
+    glance = choose([each for each in demands if each.needs_a_table or each.tab] or demands, "demand", reading)
     cells = book.whole(glance.name)
     codes = (
         {

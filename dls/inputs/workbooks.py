@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from dls.inputs.layouts.sheets import SETTINGS, Glance, choose, glances_within
+from dls.inputs.layouts.vocabulary import DEMAND
 from dls.inputs.reading import Reading
 from dls.inputs.settings import IGNORE, SHEETS
 from dls.inputs.sources.located import Cells, SheetSource, sheet_cells
@@ -70,6 +71,8 @@ class Sheets:
         free = self.free(reading)
         tabbed = sorted((each for each in free if each.tab == "demand"), key=lambda each: labels.key(each.name))
         alike = [each for each in free if each.is_like_demand and each.tab is None]
+        if tabbed and not tabbed[0].has_periods and tabbed[0].columns(DEMAND, "item"):
+            return [*(each for each in alike if each.needs_a_table), tabbed[0]]
         return tabbed[:1] or [each for each in alike if {"demand", "forecast"} & set(words(each.name))] or alike
 
     def others(

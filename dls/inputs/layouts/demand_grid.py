@@ -154,11 +154,14 @@ def _records(table: Table, column: int, placed: list[int], items: ItemList, kept
         if is_named and len(names) > 2:
             items.only(str(corner))
         return np.where(kept, 0, NO_ITEM)
+    figures = [[table.cell(row, n).value for n in placed] for row in range(table.height)]
+    periods = [wording.label(titles[n]) for n in placed]
+    is_header = [list(map(wording.label, row)) == periods for row in figures]
+    # "Product 1" reads like a header, until the next record has another name in its place.
+    is_named |= any(is_so and name not in (None, corner) for is_so, name in zip(is_header, names, strict=True))
     codes, code, is_heading = [], corner if is_named else above[-1] if above else None, np.zeros(table.height, bool)
     for row, name in enumerate(names):
-        figures = [table.cell(row, n).value for n in placed]
-        is_header = [wording.label(v) for v in figures] == [wording.label(titles[n]) for n in placed]
-        is_heading[row] = is_header or (not MEASURES.knows(name) and not any(map(is_number, figures)))
+        is_heading[row] = is_header[row] or (not MEASURES.knows(name) and not any(map(is_number, figures[row])))
         if is_heading[row] and name is not None and DEMAND.role_of(name) != "period":
             code = name
         codes.append(code)

@@ -14,7 +14,7 @@ from dls.inputs.layouts.price_doubts import ask_about_unused
 from dls.inputs.layouts.price_list import are_from_and_to
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Candidate, Roles, column_candidates, settle
-from dls.inputs.layouts.rows import counted_rows
+from dls.inputs.layouts.rows import counted_rows, weigh_kinds
 from dls.inputs.layouts.summaries import summary_rows
 from dls.inputs.layouts.tier_columns import TierColumns
 from dls.inputs.layouts.tiers_across import tiers_across
@@ -230,6 +230,7 @@ def _tier_columns(table: Table, roles: Roles, by_period: list[int]) -> TierColum
 def _rows(table: Table, roles: Roles, items: ItemList, tiers: list[TierColumns]) -> tuple[Table, Indices]:
     """Each row's item. A list without item codes is repeated for each item."""
     item, price = roles.one("item"), tiers[0].prices[0]
+    weigh_kinds(table, roles, item)
     if item is None:
         kept, _ = counted_rows(table, roles, [State.VOID])
         kept &= ~summary_rows(table, roles, price if tiers[0].start is None else tiers[0].start)

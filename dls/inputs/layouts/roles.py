@@ -57,6 +57,8 @@ class Rule:
     test: Callable[[Profile], bool] | None = None
     # For a harmless column: whether it may differ between one item's rows.
     may_vary: bool = True
+    # A word that rules the header out.
+    unless: str = ""
 
     @cached_property
     def groups(self) -> list[frozenset[str]]:
@@ -70,7 +72,7 @@ class Rule:
         return bool(self.groups) and found <= self.allowed
 
     def score(self, found: frozenset[str]) -> float | None:
-        if not all(group & found for group in self.groups):
+        if not all(group & found for group in self.groups) or self.unless in found:
             return None
         weight = self.weight + 0.01 * len(self.groups)
         if not self.groups:  # known by its values alone

@@ -43,6 +43,7 @@ _OF_SUPPLIERS = ("freight", "min_order_value", "free_freight_from", "exchange_ra
 # Words of a tab's name or of its headers.
 _OF_VALIDITY = {"valid", "min", "from", "break", "start"}
 _OF_SELLING = {"sales", "selling", "customer", "demand", "forecast"}
+_OF_MAKING = {"parent", "bom", "assembly", "operation", "routing", "recipe", "resource", "calendar"}
 _OF_BUYING = {"purchase", "receipt", "onorder"}
 
 
@@ -94,6 +95,16 @@ class Glance:
         return bool(self.table and strength(self.table.titles()[:300]))
 
     @property
+    def is_of_making(self) -> bool:
+        """A planning system's table of production, such as its operations or their calendar."""
+        tab = set(words(self.name))
+        return bool(tab & _OF_MAKING) and tab <= _OF_MAKING | {"item", "period"} and not tab & {"bom", "assembly"}
+
+    @property
+    def has_periods(self) -> bool:
+        return self.has_periods_across or bool(self.columns(DEMAND, "period"))
+
+    @property
     def is_of_purchases(self) -> bool:
         tab = set(words(self.name))
         is_hinted = bool({"purchase", "supplier", "onorder"} & self.words) or "open" in tab
@@ -101,7 +112,7 @@ class Glance:
 
     @cached_property
     def is_like_demand(self) -> bool:
-        if self.table is None or self.is_of_purchases and not self.has_periods_across:
+        if self.table is None or (self.is_of_purchases or self.is_of_making) and not self.has_periods_across:
             return False
         if self.has_periods_across:
             is_ladder = self.columns(PRICES, "from_quantity") and not tiers_across(self.table, self._found[PRICES])
@@ -159,7 +170,7 @@ class Glance:
     def kind(self, codes: Collection[str]) -> tuple[str, bool]:
         """What it holds beside the demand, and whether that is sure."""
         other = SETTINGS if self.is_of_settings else IGNORE, True
-        if self.table is None:
+        if self.table is None or self.is_of_making:
             return other
         tab = set(words(self.name))
         has_bands = any(is_range(title) and not is_calendar(title) for title in self.table.titles())
@@ -186,8 +197,9 @@ class Glance:
             return "prices", True
         if has_codes and (options or "stock" in tab):
             return "items", True
-        may_be_stock = any(each.role in _OF_STOCK for each in self._found[ITEMS].values())
-        if may_be_stock and self.has_codes(codes) and not {"parent", "bom", "assembly"} & self.words:
+        stocks = [each for each in self._found[ITEMS].values() if each.role in _OF_STOCK]
+        may_be_stock = any(min(each.profile.numbers, default=-1) >= 0 for each in stocks)
+        if may_be_stock and self.has_codes(codes) and not _OF_MAKING & self.words:
             return "items", False
         return other
 

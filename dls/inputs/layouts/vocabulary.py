@@ -124,7 +124,8 @@ _TERMS = [
     Rule(
         "lead_time",
         "lead",
-        f"supplier purchase planned delivery order total average standard factory manufacturer calculation {_TIME}",
+        "supplier purchase planned delivery order total average standard factory manufacturer calculation quoted"
+        f" {_TIME}",
         NUMBERS | DATES,  # 6W reads like a week's number
     ),
     Rule("lead_time", "delivery day|week", f"time to {_TIME}", partly="no"),
@@ -146,7 +147,7 @@ _STOCK = [
     ),
     Rule("opening_stock", "available", "qty balance use id", weight=4),
     Rule("opening_stock", "opening|current|closing|location qty|balance", "", weight=4),
-    Rule("opening_stock", "qty|balance|unit|piece", "total", weight=0.5, is_sure=False),
+    Rule("opening_stock", "qty|balance|unit|piece", "total", weight=0.5, is_sure=False, unless="per"),
     Rule("reserved_stock", "reserved", "stock qty quality", is_sure=False, weight=5),
     Rule("safety_stock", "safety", "stock qty level", weight=5),
     Rule("safety_stock", "min stock", "qty level", weight=4.5),
@@ -359,11 +360,12 @@ PRICES = Vocabulary(
         Rule("shelf_life", "shelflife|life", _TIME, weight=5),
         Rule("time_unit", "lead|time uom|unit|type", "", TEXT, 6, "no"),
         Rule(IGNORE, "stock|available|overdue", holds=CODES, weight=6),
+        Rule(KIND, "status", "", TEXT, 3, "take", test=_are_few),
         Rule(IGNORE, "tier|level", "price id name", CODES, 2),
         Rule(IGNORE, "break", "price id name", TEXT, 6),
     ],
     _term,
-    (*_ROW_FILTERS, "offer"),
+    (*_ROW_FILTERS, "offer", KIND),
     (*TERMS, *_IN_OTHER_UNITS),
 )
 
@@ -466,5 +468,6 @@ MEASURES = Vocabulary(
         Rule(IGNORE, "total cost|price", weight=7),
     ],
     own_role,
+    repeated=("stock",),
     others=(*ALL_OPTIONS, *_IN_OTHER_UNITS),
 )

@@ -60,7 +60,7 @@ class Moment:
 
 
 def _year(number: int) -> int:
-    if 100 <= number < 1900:
+    if 100 <= number < 1900 or 3000 < number < 9999 and number != 4712:  # 4712 and 9999 stand for no end
         raise ValueError("no year, but part of a code such as #1023.2")
     return number if number >= 100 else number + (2000 if number < 70 else 1900)
 
@@ -92,7 +92,8 @@ def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
     names = [word for word in words if not word.isdecimal()]
     digits = [word for word in words if word.isdecimal()]
     numbers = [int(word) for word in digits]
-    if len(names) > 1 or len(numbers) > 3:
+    is_amount = not names and re.search(r"[$€£¥￥₹₩%]", text)
+    if len(names) > 1 or len(numbers) > 3 or is_amount:
         return None
     name = names[0] if names else ""
     if name in MONTHS:

@@ -74,7 +74,7 @@ end ends fin ende
 expiry expires expiration expire exp mhd verfall verfallsdatum peremption caducidad
 status statut stage sts stat
 state estado
-active aktiv actif activo enabled
+active aktiv actif activo enabled approved qualified
 inactive disabled discontinued obsolete archived inaktiv
 cancelled canceled cancel cancellation void voided deleted deletion storniert storno annule anulado rejected
 + rejection del delete
@@ -120,7 +120,7 @@ base basis manufacturer mfr brand variant last first old previous prior new next
 special landed moq spq eoq fixed working business calendar transit cover revenue profit margin markup volume length
 width height depth budget effort mps cumulative created paid scenario version measure figure
 saving savings our my your internal payment terms contact email phone address invoice document doc use best before
-position calculation direct bulk revision reason movement transaction entry
+position calculation direct bulk revision reason movement transaction entry operation resource
 """
 _MEANING = {word: word for word in _OTHERS.split()} | {
     spelling: line.split()[0] for line in _SPELLINGS.replace("\n+", "").strip().split("\n") for spelling in line.split()

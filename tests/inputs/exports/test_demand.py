@@ -1,6 +1,6 @@
 """Demand as ERP systems and shops export it."""
 
-from tests.support.exports import Case, each_of
+from tests.support.exports import ITEMS, PRICES, Case, each_of
 
 LINES = [("A-1", 1, 50), ("B-2", 1, 10), ("A-1", 2, 40), ("A-1", 3, 100), ("A-1", 3, 20), ("B-2", 3, 30)]
 LINES += [("A-1", 4, 130), ("B-2", 4, 20)]
@@ -87,6 +87,17 @@ CASES = {
         "A-1,Planned order releases,90,0,250,0\nB-2,Gross requirements,10,0,30,20\nB-2,Net requirements,10,0,30,20",
         a={"receipts": [0, 30, 0, 0]},
     ),
+    "one-record-below-another": Case(
+        {
+            "demand": "Product 1,21,22,23,24\nGross requirement,50,40,120,130\nProjected on hand | 60,10,0,0,0\n\n"
+            "Product 2,21,22,23,24\nGross requirement,10,0,30,20\nProjected on hand | 5,0,0,0,0",
+            "items": ITEMS.replace("A-1", "Product 1").replace("B-2", "Product 2"),
+            "prices": PRICES.replace("A-1", "Product 1").replace("B-2", "Product 2"),
+        },
+        a={"opening_stock": 60},
+        b={"opening_stock": 5},
+    ),
+    "numbers-like-dates": lines("Item,Date,Qty,Payment ID", "{i},2027-0{m}-{d},{q},#376{n}.1"),
     "units-and-money-by-month": grid(
         "Item,Jan Qty,Jan Value,Feb Qty,Feb Value,Mar Qty,Mar Value,Apr Qty,Apr Value\n"
         "A-1,50,700,40,560,120,1680,130,1820\nB-2,10,40,0,0,30,120,20,80"

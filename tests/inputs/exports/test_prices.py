@@ -57,6 +57,16 @@ CASES = {
         "B-2,25,4,2027-03-01",
         b={"prices": [(0, [2.5, 2.5, 5, 5]), (25, [2, 2, 4, 4])]},
     ),
+    "amounts-like-months": table(
+        "Item,From,Price\nA-1,1,$10.50\nA-1,100,$9.50\nB-2,1,$2.50",
+        a={"prices": [(0, 10.5), (100, 9.5)]},
+        b={"prices": 2.5},
+    ),
+    "a-supplier-not-approved": tiers("Item,Supplier,From,Price,Approved", "{i},Acme,{q},{p},Y", "A-1,Birch,1,4,N"),
+    "a-supplier-on-trial": tiers(
+        "Item,Supplier,From,Price,Audit status", "{i},Acme,{q},{p},Passed", "A-1,Birch,1,4,Trial", asks="Trial"
+    ),
+    "one-status-for-all": tiers("Item,From,Price,RoHS status", "{i},{q},{p},Compliant"),
     "two-regions": tiers("Item,From,Price,Zone", "{i},{q},{p},North", "A-1,50,7,South", asks="Zone"),
     "yearly-volume": tiers("Item,Annual volume from,Price", "{i},{q},{p}", asks="Annual volume"),
     "breaks-in-money": tiers("Item,From (EUR),Price", "{i},{q},{p}", asks="From (EUR)"),

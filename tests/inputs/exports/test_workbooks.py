@@ -39,6 +39,13 @@ CASES = {
         {"Warehouse": "Item,Qty\nA-1,60\nB-2,0"},
         asks="Warehouse",
     ),
+    "a-bill-of-materials": book({"Usage by step": "Operation,Item,Quantity\nPack,A-1,2\nPack,B-2,4"}),
+    "machines": book({"resource": "Name,Maximum,Cost\nLathe,2,40\nPress,1,55"}),
+    "a-forecast-tab-without-periods": book(
+        {"Forecast": "Item,Priority,Horizon\nA-1,10,4\nB-2,10,4"},
+        asks="Forecast 2027",
+        answer=("--column", "sheets.demand=Forecast 2027"),
+    ),
     "open-purchase-orders": book({"Open POs": "PO,Item,Due date,Qty\n7,A-1,2027-02-15,30"}, a=ON_ORDER),
     "inbound-by-month": book({"Inbound": "Item,2027-01,2027-02,2027-03,2027-04\nA-1,0,30,0,0"}, a=ON_ORDER),
     "past-purchases": book({"Purchases": "Supplier,Item,Date,Qty\nAcme,A-1,2027-02-15,30"}, asks="Purchases"),
