@@ -13,14 +13,21 @@ from tests.support.workbooks import beside, values
 FORMATS = Path(__file__).parent / "formats"
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
-@pytest.mark.parametrize(
-    ("name", "flags", "inputs", "total", "on_policy"),
-    [
-        ("single_item.xlsx", ["--show-recursion"], ["Plan"], 3030, 3030),
-        ("portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Items", "Prices"], 337_377.576, 9306.39),
-    ],
-)
+SAVED = [
+    (1, "single_item.xlsx", ["--show-recursion"], ["Plan"], 3030, 3030),
+    (1, "portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Items", "Prices"], 337_377.576, 9306.39),
+    (2, "single_item.xlsx", ["--show-recursion"], ["Plan"], 3030, 3030),
+    (2, "portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Prices", "Suppliers", "Open orders"], 78_836.80, 7532.30),
+    # Its As read sheet says which date counts, and to group by month.
+    (2, "export.xlsx", [], ["Sales orders", "Quote", "Settings"], 3030, 3030),
+]
+
+
+def test_each_format_has_saved_workbooks():
+    assert {version for version, *_ in SAVED} == set(range(1, FORMAT + 1))
+
+
+@pytest.mark.parametrize(("version", "name", "flags", "inputs", "total", "on_policy"), SAVED)
 def test_it_is_planned_again_in_place(cli, tmp_path, version, name, flags, inputs, total, on_policy):
     old = FORMATS / str(version) / name
     new = Path(shutil.copy(old, tmp_path))

@@ -86,7 +86,8 @@ def messages(outcome: Outcome) -> list[str]:
     result = outcome.result
     lines = list(result.notes)
     for item, kind, message in result.findings[:FAULTS_SHOWN]:
-        code = "" if item == NO_ITEM else f" ({result.catalogue.codes[item]})"
+        name = "" if item == NO_ITEM else result.catalogue.codes[item]
+        code = f" ({name})" if name and name[1:-1] not in message.split(": ")[:1] else ""  # a blank code is its cell
         lines.append(f"{'Left out' if kind == 'error' else 'Warning'}{code}: {message}")
     if (more := len(result.findings) - FAULTS_SHOWN) > 0:
         lines.append(f"... and {more:,} more, which the Exceptions sheet and --json list.")

@@ -9,7 +9,8 @@ from itertools import count
 from dls.model.errors import FileError
 from dls.workbook.cells import Book, Name
 
-FORMAT = 1
+# Format 2 added the sheets As read, Suppliers, Open orders and Settings, which a reader of format 1 would plan without.
+FORMAT = 2
 FORMAT_NAME = "_DLS_Format"
 SHEET_NAME = "_DLS_Sheet"
 

@@ -36,8 +36,8 @@ _WORDS = {
     " receipt, goods receipt, transfer, adjustment, positive adjmt., negative adjmt., optimistic, pessimistic,"
     " best case, worst case, angebot, entwurf, zugang, devis",
     State.VALID: "active, valid, current, approved, qualified, ok, paid, authorized, authorised, partially paid,"
-    " enabled, posted, sale, sales, sales order, sales receipt, order, invoice, issue, goods issue, out, consumption, abgang,"
-    " aktiv, gultig, actif, activo",
+    " enabled, posted, sale, sales, sales order, sales receipt, order, invoice, issue, goods issue, out,"
+    " consumption, abgang, aktiv, gultig, actif, activo",
     State.YES: "yes, y, true, x, 1, ja, wahr, oui, vrai, si",
     State.NO: "no, n, false, 0, nein, falsch, non, faux",
 }
