@@ -108,6 +108,7 @@ def _roles(table: Table, items: ItemList, idle: Collection[str], known_codes: Ca
         if (delivered := roles.one("delivered")) is not None:
             roles.change(delivered, "quantity")
         elif len(figures) == 1 and table.width <= 3:
+            reading.decide(found[figures[0]].label, "these are the only figures, so they were taken for the demand.")
             roles.change(figures.pop(), "quantity")
     if not roles.all("period"):
         raise roles.missing("period", "periods", Holds.ANY, table.title(0))

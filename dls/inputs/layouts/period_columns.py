@@ -11,6 +11,7 @@ import numpy as np
 from dls.inputs.layouts.horizon import Horizon, arrange, as_they_stand, check_size
 from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.layouts.roles import Candidate, Roles, column_candidates, settle
+from dls.inputs.layouts.summaries import rough_sizes
 from dls.inputs.layouts.vocabulary import DEMAND
 from dls.inputs.reading import UNKNOWN, Reading
 from dls.inputs.settings import DATES, GROUPING, IGNORE
@@ -121,6 +122,8 @@ def period_columns(
     )
     open_columns = [n for n in figures if n not in worded or _is_open(worded[n])]
     corner = titles[key]
+    if _ends_in_a_total(table, open_columns):
+        open_columns.pop()
     found = arrange([table.title(n) for n in open_columns], corner, reading, fills=False) if open_columns else None
     if found and is_typed:
         placed = [n for n, number in zip(open_columns, found[1], strict=True) if number is not None]
@@ -157,6 +160,18 @@ def period_columns(
                 )
     reading.general.raise_faults()
     return columns
+
+
+def _ends_in_a_total(table: Table, columns: list[int]) -> bool:
+    """A last column under a word or number that does not go on from the others, and with their sum in every row."""
+    if len(columns) < 4 or is_calendar(last := table.title(columns[-1]).value):
+        return False
+    before, own = moment(table.title(columns[-2]).value), moment(last)
+    if before and own and own.number - before.number < 100:
+        return False
+    sizes = rough_sizes(table, columns)
+    has_enough = (sizes[:, :-1] > 0).sum() > 3
+    return bool(has_enough and np.allclose(sizes[:, :-1].sum(axis=1), sizes[:, -1]))
 
 
 def _holds_text(table: Table, column: int) -> bool:

@@ -213,6 +213,9 @@ def _tier_columns(table: Table, roles: Roles, by_period: list[int]) -> TierColum
                 "the price list needs one column headed Price, or one for each period, headed as in the demand.",
             )
         raise roles.missing("price", "price", Holds.NUMBERS, table.title(0), *["break_price"] * (start is not None))
+    for n in (n for n in chosen[:1] if stated(table.label(n).value).is_percent):
+        message = "may be a share, or a price per hundred. If it is either, head it Discount or Price per 100."
+        roles.ask(n, message, roles.entries[n].role, can_try=False)
     for n in (n for n in (start, end) if n is not None):
         if {"year", "month", "quarter", "cumulative"} & set(words(table.label(n).value)):
             message = "is a volume over time, such as an annual one, and DLS plans breaks on the size of one order."

@@ -6,6 +6,7 @@ import numpy as np
 
 from dls import wording
 from dls.inputs.layouts.profile import Profile
+from dls.inputs.layouts.vocabulary import DEMAND
 from dls.inputs.reading import Reading
 from dls.inputs.settings import Setting
 from dls.inputs.sources.located import Cell
@@ -13,7 +14,7 @@ from dls.inputs.sources.table import Column, Indices, Table, distinct, objects
 from dls.inputs.values.columns import UNREADABLE, evidence, parse
 from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.options import read_quantities
-from dls.inputs.values.units import stated, without_unit
+from dls.inputs.values.units import UNIT_WORDS, stated, without_unit
 from dls.inputs.values.words import words
 from dls.model.errors import CellError
 from dls.model.problem import Floats
@@ -64,7 +65,10 @@ def check_no_money(
     said = {word for cell in labels for word in words(cell.value)}
     profiles = [Profile(table.columns[n]) for n in columns[:12]]
     has_signs = any(each.has_currency for each in profiles) or any(stated(cell.value).currency for cell in labels)
-    has_cents = bool(said & _OF_MONEY) and 2 * sum(each.looks_like_money for each in profiles) > len(profiles)
+    is_unknown = len(columns) == len(labels) == 1 and not DEMAND.knows(labels[0].value) and not said & UNIT_WORDS
+    has_cents = (is_unknown or bool(said & _OF_MONEY)) and 2 * sum(each.looks_like_money for each in profiles) > len(
+        profiles
+    )
     says_money = said & {"revenue", "turnover", "profit", "spend"} or ("value" in said and said & _OF_AN_AMOUNT)
     if has_signs or (not said & _OF_QUANTITIES and (has_cents or says_money)):
         message = "this looks like money, and the demand must be a quantity."

@@ -46,8 +46,8 @@ DEMAND = _any_of(
 )
 QUANTITY = _any_of(r"qty|quantity|quantities|units|volume|amount|value|pcs|menge|(required|order) (qty|quantity)")
 TOTAL = re.compile(
-    r"((grand|sub|row|column|report|page) ?)?(totals?|sum|summe|gesamt)( (demand|forecast|qty|quantity|units|of"
-    r" .*|\d+))?"
+    r"((grand|sub|row|column|report|page) ?)?(total[set]?|totaal|sum|summe|summa|somme|gesamt)"
+    r"( (demand|forecast|qty|quantity|units|of .*|\d+))?"
     r"|(\d+|q\d|h\d|year|annual|fy ?\d*) total|total (year|annual|general|fy ?\d*)|gesamtergebnis|ergebnis"
     r"|((monthly|weekly|daily) )?(average|avg|mean|median|durchschnitt|mittelwert|moyenne|promedio)"
     r"( (demand|forecast|qty|usage|(per )?(month|week|day|period)|of .*))?"

@@ -15,18 +15,18 @@ from dls.inputs.values.numbers import TO_ASCII
 from dls.workbook.cells import Value
 
 _MONTH_NAMES = (
-    "january januar janvier enero jan janv ene jän",
-    "february februar février febrero feb févr fév",
-    "march märz mars marzo mar mär mrz",
-    "april avril abril apr avr abr",
-    "may mai mayo",
-    "june juni juin junio jun",
-    "july juli juillet julio jul juil",
-    "august août agosto aug ago",
-    "september septembre septiembre sep sept",
-    "october oktober octobre octubre oct okt",
-    "november novembre noviembre nov",
-    "december dezember décembre diciembre dec dez déc dic",
+    "january januar janvier enero jan janv ene jän gennaio gen januari janeiro",
+    "february februar février febrero feb févr fév febbraio februari fevereiro fev",
+    "march märz mars marzo mar mär mrz maart mrt março",
+    "april avril abril apr avr abr aprile",
+    "may mai mayo maggio mag mei maio",
+    "june juni juin junio jun giugno giu junho",
+    "july juli juillet julio jul juil luglio lug julho",
+    "august août agosto aug ago augustus",
+    "september septembre septiembre sep sept settembre setembro",
+    "october oktober octobre octubre oct okt ottobre ott outubro",
+    "november novembre noviembre nov novembro",
+    "december dezember décembre diciembre dec dez déc dic dicembre dezembro",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEK_WORDS = ("w", "wk", "week", "cw", "kw")

@@ -52,10 +52,10 @@ ordered bestellt commandee pedida
 stock stocks inventory inv onhand oh soh qoh bestand lagerbestand lager existencias existencia inventario
 + voorraad giacenza labst estoque
 available avail free unrestricted verfugbar verfugbarer frei disponible availability
-opening initial beginning begin starting anfangs inicial
+opening initial beginning begin beg starting anfangs inicial
 closing ending final
 current actual actuals aktuell aktueller actuel physical ist
-safety buffer sicherheits securite seguridad
+safety ss buffer sicherheits securite seguridad
 reserved allocated committed reserviert blocked quarantine damaged gesperrt expired inspection
 lead leadtime lt lieferzeit wiederbeschaffungszeit delai plazo wbz plifz delay
 pack packs packet packets package packages pkg pk case cases box boxes carton cartons ctn cs bag bags pallet pallets
@@ -94,6 +94,9 @@ value amount amt wert betrag valeur montant valor importe valuation
 freight carriage transport fracht port flete postage
 holding carrying storage
 setup ordering
+revenue revenues umsatz erlos ingresos facturacion affaires gmv
+movement mvt mvmt bwart bewegungsart shkzg
+probability likelihood
 rate
 exchange fx kurs wechselkurs taux cambio
 weight gewicht poids peso
@@ -117,10 +120,10 @@ of de du der la the
 _OTHERS = """
 a an at by in on for up and is hand time line row index type group category class level point reorder life shelf past
 base basis manufacturer mfr brand variant last first old previous prior new next contract agreed quoted quote
-special landed moq spq eoq fixed working business calendar transit cover revenue profit margin markup volume length
+special landed moq spq eoq fixed working business calendar transit cover profit margin markup volume length
 width height depth budget effort mps cumulative created paid scenario version measure figure
 saving savings our my your internal payment terms contact email phone address invoice document doc use best before
-position calculation direct bulk revision reason movement transaction entry operation resource
+position calculation direct bulk revision reason transaction entry operation resource
 """
 _MEANING = {word: word for word in _OTHERS.split()} | {
     spelling: line.split()[0] for line in _SPELLINGS.replace("\n+", "").strip().split("\n") for spelling in line.split()
@@ -135,7 +138,8 @@ _PATH = re.compile(r"^[\w ]*(?:[Ll]ines?|_ids)/")
 _PHRASES = [
     (re.compile(rf"\b(?:{phrase})\b"), word)
     for phrase, word in (
-        ("on hand|in stock|in hand|en stock|qty hand", "stock"),
+        ("mv t|d per c|dr per cr|debit (per )?credit", "movement"),
+        ("on shelf|on hand|in stock|in hand|en stock|qty hand", "stock"),
         ("lead time|delivery time|replenishment time|lead of delivery", "lead"),
         ("shelf life|haltbarkeit|vida util|duree of vie", "shelflife"),
         ("past due|back order", "overdue"),

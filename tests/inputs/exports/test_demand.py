@@ -68,6 +68,17 @@ CASES = {
     "scenarios": lines("Item,Date,Qty,Scenario", "{i},2027-0{m}-{d},{q},Base", "A-1,2027-02-20,90,High", asks="High"),
     "an-error-cell": lines("Item,Date,Qty", "{i},2027-0{m}-{d},{q}", "A-1,2027-02-20,#N/A", asks="#N/A"),
     "a-line-without-a-date": lines("Item,Date,Qty", "{i},2027-0{m}-{d},{q}", "A-1,,70", asks="10"),
+    "unknown-money": lines("Item,Date,Omzet", "{i},2027-0{m}-{d},{q}.95", asks="money"),
+    "movement-types": lines("Item,Date,Qty,MvT", "{i},2027-0{m}-{d},{q},261", "A-1,2027-02-20,500,101", asks="101"),
+    "test-orders": lines("Item,Date,Qty,Test order", "{i},2027-0{m}-{d},{q},No", "A-1,2027-02-20,500,Yes", asks="Yes"),
+    "a-total-under-its-year": grid("SKU,1,2,3,4,2027\nA-1,50,40,120,130,340\nB-2,10,0,30,20,60"),
+    "a-total-in-another-language": grid("Towar,sty,luty,marzec,kwi,Razem\nA-1,50,40,120,130,340\nB-2,10,0,30,20,60"),
+    "a-last-period-that-is-the-sum": grid(
+        "SKU,1,2,3,4\nA-1,50,40,120,210\nB-2,10,0,30,40",
+        a={"demand": [50, 40, 120, 210]},
+        b={"demand": [10, 0, 30, 40]},
+    ),
+    "dutch": grid("Artikel,jan,feb,mrt,apr,Totaal\nA-1,50,40,120,130,340\nB-2,10,0,30,20,60\nTotaal,60,40,150,150,400"),
     "summaries-between": grid(
         "Item,Jan-27,Feb-27,Mar-27,Q1,Apr-27,YTD,Avg\nA-1,50,40,120,210,130,340,85\nB-2,10,0,30,40,20,60,15"
     ),

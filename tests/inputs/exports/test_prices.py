@@ -30,6 +30,8 @@ CASES = {
     "codes-under-any-header": tiers("Their ref,Our ref,Qty,Net", "X{n},{i},{q},{p}"),
     "net-beats-list": tiers("Item,Min qty,List price,Net price", "{i},{q},{dear},{p}"),
     "list-less-discount": tiers("Item,Min qty,List price,Discount %", "{i},{q},{dear},50"),
+    "new-beats-old": tiers("Item,From,Old price,New price", "{i},{q},{dear},{p}"),
+    "a-price-in-percent": tiers("Item,From,Preis %", "{i},{q},{c}", asks="Preis %"),
     "cost-beats-retail": tiers("SKU,RRP,Break,Cost", "{i},{dear},{q},{p}"),
     "without-tax": tiers("Item,From,Price incl. VAT,Price excl. VAT", "{i},{q},{dear},{p}"),
     "german": tiers("Artikelnummer;Staffelmenge;Preis;Preiseinheit;Währung", "{i};{q};{c};100;EUR"),
