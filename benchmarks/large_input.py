@@ -121,7 +121,7 @@ def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
     sizes = np.random.default_rng(1).integers(10**8, 10**9, 60)
     knapsack = np.column_stack([np.arange(1, 61), [*[0] * 59, sizes.sum() // 2], 10**10 + sizes, sizes])
     hard = _csv(table, "period,demand,order cost,maximum order", knapsack)
-    yield "Too much work for the solver", "limit", [hard, "--holding-cost", "0"]
+    yield "Too much work for a proof, which gives a plan and a bound", "", [hard, "--holding-cost", "0"]
 
 
 def _plan(folder: Path, *arguments: str | Path) -> Process:

@@ -1,44 +1,65 @@
-"""`solve` and `solve_items` against those of version 0.1.0, which is taken from Git's history."""
+"""`solve` and `solve_items` against those of version 0.1.0, which is taken from Git's history.
+
+Each version has a process of its own. They take turns at each job, so that both see the same machine.
+"""
 
 import io
-import json
+import os
 import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterator
-from functools import partial
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
 import dls
 from benchmarks.reference import HOLDING_COST, ORDER_COST, PRICES, SAMPLE, demands, tables
-from benchmarks.timing import HEADER, Row, agree, medians, python, slower, succeeded
+from benchmarks.timing import HEADER, Row, agree, slower
 
 _ROOT, _RELEASE = Path(__file__).parents[1], "93c4e1b"
-_ROUNDS = 5
+# What is measured, and how often.
+_JOBS = {
+    "`solve`": 400,
+    "`solve` without discounts": 400,
+    "`solve_items` on 1,000 items": 60,
+    "`solve_items` on 100,000 items": 7,
+}
 
 
-def _times_and_costs() -> dict[str, tuple[float, float]]:
-    sample = demands(SAMPLE).tolist()
-    plain = partial(dls.solve, order_cost=ORDER_COST, holding_cost=HOLDING_COST)
-    found = {}
-    for what, solve in (("`solve`", partial(plain, prices=PRICES)), ("`solve` without discounts", plain)):
-        found[what] = medians((solve, sample), rounds=100)[0], solve(sample[0]).total_cost
-    for count in (1_000, 100_000):
-        given = tables(count)
-        (time,) = medians((lambda frames: dls.solve_items(*frames).summary, [given]), rounds=9 if count < 10**4 else 1)
-        found[f"`solve_items` on {count:,} items"] = time, dls.solve_items(*tables(SAMPLE)).total_cost
-    return found
+def _serve() -> None:
+    """For each job's number that comes in, prints the time of one call and the cost."""
+    sample, few, many = demands(SAMPLE).tolist(), tables(1_000), tables(100_000)
+    jobs: list[Callable[[], float]] = [
+        lambda: sum(dls.solve(demand, ORDER_COST, HOLDING_COST, PRICES).total_cost for demand in sample),
+        lambda: sum(dls.solve(demand, ORDER_COST, HOLDING_COST).total_cost for demand in sample),
+        lambda: dls.solve_items(*few).summary["total_cost"].sum(),
+        lambda: dls.solve_items(*many).summary["total_cost"].sum(),
+    ]
+    print(dls.__file__, flush=True)
+    for number in map(int, sys.stdin):
+        start, cost = time.perf_counter(), jobs[number]()
+        print((time.perf_counter() - start) / (SAMPLE if number < 2 else 1), cost, flush=True)
 
 
-def _run(home: Path) -> dict[str, list[float]]:
-    """With the package `dls` that is in this folder."""
-    env = {"PYTHONPATH": f"{home}:{_ROOT}", "PYTHONSAFEPATH": "1", "DLS_COMPILE": "always"}
-    used, found = json.loads(succeeded(python("-m", __name__, env=env)).out)
-    if not Path(used).is_relative_to(home):
-        raise RuntimeError(f"{used} was measured, which is not in {home}.")
-    return found
+@contextmanager
+def _version(home: Path) -> Iterator[Callable[[int], list[float]]]:
+    """Runs jobs with the package `dls` that is in this folder."""
+    env = os.environ | {"PYTHONPATH": f"{home}:{_ROOT}", "PYTHONSAFEPATH": "1", "DLS_COMPILE": "always"}
+    pipe = subprocess.PIPE
+    with subprocess.Popen([sys.executable, "-m", __name__], stdin=pipe, stdout=pipe, text=True, env=env) as process:
+        assert process.stdout
+        answers = process.stdout
+        if not Path(used := answers.readline()).is_relative_to(home):
+            raise RuntimeError(f"{used} was measured, which is not in {home}.")
+
+        def run(job: int) -> list[float]:
+            print(job, file=process.stdin, flush=True)
+            return list(map(float, answers.readline().split()))
+
+        yield run
 
 
 def measure() -> Iterator[Row]:
@@ -46,11 +67,12 @@ def measure() -> Iterator[Row]:
     archive = subprocess.run(["git", "archive", _RELEASE, "dls"], cwd=_ROOT, stdout=subprocess.PIPE, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-        ours, theirs = zip(*((_run(_ROOT), _run(Path(folder))) for _ in range(_ROUNDS)), strict=True)
-    for what in ours[0]:
-        agree(ours[0][what][1], theirs[0][what][1], what)
-        yield slower(what, *(median(run[what][0] for run in runs) for runs in (ours, theirs)), 1.1)
+        with _version(_ROOT) as ours, _version(Path(folder)) as theirs:
+            for job, (what, rounds) in enumerate(_JOBS.items()):
+                agree(ours(job)[1], theirs(job)[1], what)
+                pairs = [(ours(job)[0], theirs(job)[0]) for _ in range(rounds)]
+                yield slower(what, *map(median, zip(*pairs, strict=True)), 1.1)
 
 
 if __name__ == "__main__":
-    json.dump([dls.__file__, _times_and_costs()], sys.stdout)
+    _serve()

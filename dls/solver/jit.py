@@ -27,6 +27,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Array = TypeVar("Array", bound=np.ndarray)
 
 COMPILING = "Compiling the solver for work of this size. That takes up to a minute, and is kept for next time."
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -85,7 +86,7 @@ _registered = 0
 def job(announce: Callable[[str], object] | None = None) -> Iterator[None]:
     """One command or click, which only its own work can make worth compiling. `announce` is told when it is."""
     global _state
-    outer, _state = _state, _State(0.7, 3.0, announce or _state.announce)
+    outer, _state = _state, _State(1.2, 3.0, announce or _state.announce)
     try:
         yield
     finally:
@@ -132,10 +133,20 @@ def _can_compile() -> bool:
     return not is_off and (sys.modules["numba"] if "numba" in sys.modules else find_spec("numba")) is not None
 
 
+def unboxed(array: Array) -> Array:
+    """Interpreted, a view of the array whose entries are Python's own numbers, which are twice as quick as NumPy's.
+
+    Only single entries can be read and set, and dividing them by 0 raises. Compiled, it is the array itself.
+    """
+    return cast(Array, memoryview(cast(Any, array)))
+
+
 def _numba() -> Any:
     global _registered
     import numba.extending
 
+    if not _registered:
+        numba.extending.overload(unboxed, inline="always")(lambda array: lambda array: array)
     for callee, options in _callees[_registered:]:
         numba.extending.register_jitable(**_OPTIONS, **options)(callee)
     _registered = len(_callees)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from dls.model import limits
 from dls.model.problem import Floats
 from dls.solver.ending import PACE, SIZE, SPARE, credit, worth_having
-from dls.solver.jit import entry, inner, leaf
+from dls.solver.jit import entry, inner, leaf, unboxed
 from dls.solver.normalise import COST, HIGH, HOLDING, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
 from dls.solver.pieces import (
     FIRST,
@@ -117,7 +117,7 @@ def _forward(
     put(pool, 0, 0.0, 0.0, 0.0, 0.0)
     landed = np.inf  # the least that one more step in stock can cost
     for t in range(bounds.shape[1]):
-        begin, end = starts[t], starts[t + 1]
+        begin, end = int(starts[t]), int(starts[t + 1])
         least, most = bounds[LEAST, t], bounds[MOST, t]
         best, best_end, free = begin, end, end
         for offer in range(int(bounds[OFFERS, t])):
@@ -171,7 +171,9 @@ def forward(
     size = min(4 * (offers.shape[1] + 2) * periods + 2048, limits.PIECES_KEPT)
     while True:
         pool = np.empty((size, 4))
-        status, budget = _forward(bounds, offers, step, window, groups, pool, starts, edges, budget)
+        status, budget = _forward(
+            unboxed(bounds), unboxed(offers), float(step), window, groups, unboxed(pool), starts, edges, budget
+        )
         if status != POOL_FULL:
             return status, pool, starts, edges, budget
         if size == limits.PIECES_KEPT:
@@ -251,7 +253,7 @@ def read_back(
     for t in range(bounds.shape[1] - 1, -1, -1):
         if x > edges[t]:
             return False
-        before = step_back(bounds, offers, pool, starts, t, x)
+        before = step_back(unboxed(bounds), unboxed(offers), unboxed(pool), starts, t, float(x))
         deliveries[t] = x - before
         x = before
     return True
