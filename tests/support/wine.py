@@ -54,7 +54,9 @@ class Prefix:
     def __init__(self, folder):
         self.folder, self.drive = folder, folder / "prefix" / "drive_c"
         self.source = self.drive / "source"
-        self.environment = {name: value for name, value in os.environ.items() if not name.startswith("PYT")} | {
+        # Windows has no LibreOffice here, so CI must not insist on it.
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYT") and name != "CI"}
+        self.environment = inherited | {
             "WINEPREFIX": str(folder / "prefix"),
             "WINEDEBUG": "-all",
             # A crash must not wait for a debugger, nor Wine offer downloads or add to the user's menus.
