@@ -51,6 +51,8 @@ class Package:
         with damage_reported(name):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
             self._entries = {info.filename.replace("\\", "/").lower(): info for info in self._zip.infolist()}
+            if len(self._entries) < len(self._zip.infolist()):
+                raise ValueError("two parts have one name, so saving would lose one")
             self._changed: dict[str, tuple[str, bytes | Iterator[bytes] | None]] = {}
             if sum(info.file_size for info in self._zip.infolist()) > limits.UNPACKED_BYTES:
                 raise too_large(name)

@@ -105,6 +105,13 @@ def unusual(path, kind):
     return rewrite(path, found)
 
 
+def test_two_parts_of_one_name_are_damage(cli, tmp_path):
+    path = unusual(tmp_path / "in.xlsx", lambda found: found.update({"xl/worksheets/Sheet1.xml": b"<worksheet/>"}))
+    before = path.read_bytes()
+    assert "is damaged" in cli("plan", path, "-o", path).err
+    assert path.read_bytes() == before
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_unusual_package_takes_our_sheets_again_and_again(cli, tmp_path, kind):
     path = unusual(tmp_path / "in.xlsx", kind)
