@@ -55,7 +55,10 @@ def test_the_installed_addin(prefix, part, seconds):
 
 
 def test_our_own_tests_pass_on_windows(prefix):
-    passes(prefix, "tests/test_templates.py", "tests/udfs", "tests/addin/test_macro.py", seconds=400)
+    without_libreoffice = ("-k", "not test_a_cell_takes_what_the_reader_takes")
+    passes(
+        prefix, "tests/test_templates.py", "tests/udfs", "tests/addin/test_macro.py", *without_libreoffice, seconds=400
+    )
 
 
 def test_uninstall(prefix):
