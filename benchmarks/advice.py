@@ -9,11 +9,11 @@ import numpy as np
 
 import dls
 from benchmarks.timing import HEADER, Row, duration, medians, slower
-from dls.explain.explanation import explain
 from dls.model import limits
 from dls.model.problem import make_problem
+from dls.model.wording import count
+from dls.results.explanation import explain
 from dls.solver.any_method import plan_problem
-from dls.wording import count
 
 
 def plain(periods: int, tiers: int = 4, seed: int = 0) -> dict[str, Any]:

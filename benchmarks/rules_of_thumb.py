@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.timing import Row
-from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
+from dls.app.planning import Request, plan_book
 from dls.outputs.sheets.catalogue_template import portfolio_report
-from dls.planning import Request, plan_book
+from dls.results.rules_of_thumb import TITLES, compare_problem, extra_cost
 from dls.solver.solve import solve_problem
 from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes

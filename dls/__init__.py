@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 from dls.model.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
-    from dls.api import plan_cost, solve
-    from dls.explain.recursion import recurse
-    from dls.explain.rules_of_thumb import compare
-    from dls.frames import solve_items
+    from dls.api import plan_cost, solve, solve_items
     from dls.model.plan import Plan
+    from dls.results.recursion import recurse
+    from dls.results.rules_of_thumb import compare
 
 __version__ = "0.1.0"
 __all__ = ["InfeasibleError", "InputError", "Plan", "compare", "plan_cost", "recurse", "solve", "solve_items"]
@@ -21,11 +20,11 @@ __all__ = ["InfeasibleError", "InputError", "Plan", "compare", "plan_cost", "rec
 # Loaded on first use, so that `dls --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
     "Plan": "dls.model.plan",
-    "compare": "dls.explain.rules_of_thumb",
+    "compare": "dls.results.rules_of_thumb",
     "plan_cost": "dls.api",
-    "recurse": "dls.explain.recursion",
+    "recurse": "dls.results.recursion",
     "solve": "dls.api",
-    "solve_items": "dls.frames",
+    "solve_items": "dls.api",
 }
 
 

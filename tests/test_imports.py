@@ -1,4 +1,4 @@
-"""Imports run one way."""
+"""Imports run one way, through every package."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -10,30 +10,35 @@ MODULES = {
     for package in (ROOT / "dls", ROOT / "udfs/dls_udfs", ROOT / "addin/dls_addin")
     for path in package.rglob("*.py")
 }
+# A module may import from its own layer and from those before it.
+LAYERS = """
+dls.model dls.solver dls.workbook dls.xlsx dls.inputs dls.results dls.outputs dls.app dls.cli dls.api dls.__main__
+dls_udfs dls_addin
+""".split()
 
 
-def imported(module):
-    """What it imports as it loads."""
-    for node in ast.parse(MODULES[module].read_text(encoding="utf-8")).body:
+def imported(module, *, at_load):
+    """What the module imports as it loads, or anywhere."""
+    tree = ast.parse(MODULES[module].read_text(encoding="utf-8"))
+    for node in tree.body if at_load else ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             yield from (full if (full := f"{node.module}.{n.name}") in MODULES else node.module for n in node.names)
         elif isinstance(node, ast.Import):
             yield from (name.name for name in node.names)
 
 
-GRAPH = {module: set(imported(module)) & MODULES.keys() for module in MODULES}
+def layer(module):
+    """The index of the closest layer that holds the module."""
+    return LAYERS.index(max((name for name in LAYERS if f"{module}.".startswith(f"{name}.")), key=len))
 
 
 def test_no_import_runs_in_a_circle():
-    assert set(TopologicalSorter(GRAPH).static_order()) == MODULES.keys()
+    graph = {module: set(imported(module, at_load=True)) & MODULES.keys() for module in MODULES}
+    assert set(TopologicalSorter(graph).static_order()) == MODULES.keys()
 
 
 def test_imports_run_towards_the_model():
-    layers = ["dls.model", "dls.solver", "dls.explain", "dls.outputs", "dls.cli", "dls_udfs", "dls_addin"]
-
-    def layer(module):
-        return next((n for n, name in enumerate(layers) if module.startswith(name)), None)
-
-    pairs = [(one, other) for one in GRAPH for other in GRAPH[one] if None not in (layer(one), layer(other))]
-    assert len(pairs) > 100
+    layered = MODULES.keys() - {"dls"}
+    pairs = [(one, other) for one in layered for other in layered.intersection(imported(one, at_load=False))]
+    assert len(pairs) > 500
     assert [(one, other) for one, other in pairs if layer(other) > layer(one)] == []

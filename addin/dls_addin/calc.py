@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from dls.files import replacing
+from dls.cli.files import replacing
 from dls.model.errors import FileError
 from dls_addin.build import SHARED_CONSTANTS, source
 from dls_addin.places import Places

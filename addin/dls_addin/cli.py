@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dls.cli.arguments import tolerate_any_console
-from dls.files import replacing
+from dls.cli.files import replacing
 from dls.model.errors import DLSError, FileError
 from dls_addin import log, windows
 from dls_addin.doctor import checks
@@ -17,7 +17,7 @@ from dls_addin.record import Record
 
 # Each of our examples, which between them use the solver for one item, for many, and for whole purchase orders.
 _WARM_UP = """
-from dls.explain.explanation import explain
+from dls.results.explanation import explain
 from dls.model.problem import make_problem
 from dls.solver.solve import solve_problem
 from dls_udfs.examples import formulas_report

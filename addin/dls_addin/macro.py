@@ -6,12 +6,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from typing import Any
 
-from dls.files import replacing
+from dls.app.planning import Request, plan_book
+from dls.cli.files import replacing
 from dls.inputs.reading import DoubtError
 from dls.model.errors import DLSError
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
-from dls.planning import Request, plan_book
 from dls.solver.jit import job
 from dls.workbook.cells import Area
 from dls.workbook.layout import Report

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from dls.files import replacing
+from dls.cli.files import replacing
 from dls.model.errors import FileError
 
 

@@ -6,8 +6,9 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
+from dls.app.planning import Request, plan_files
+from dls.cli.files import replacing
 from dls.cli.saving import Saving
-from dls.files import replacing
 from dls.inputs.reading import Asker
 from dls.inputs.settings import TABLES, settings_of
 from dls.model.errors import DLSError, FileError
@@ -16,7 +17,6 @@ from dls.outputs import text as printing
 from dls.outputs.orders_csv import orders_csv
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
-from dls.planning import Request, plan_files
 from dls.solver.jit import job
 from dls.xlsx.writer import workbook_bytes
 

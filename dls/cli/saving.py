@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from dls.files import Drafts, check_writable, real, version_of
+from dls.cli.files import Drafts, check_writable, real, version_of
 from dls.model.errors import DLSError, FileError
 from dls.outputs.placement import is_untouched, with_fingerprints
 from dls.workbook import stamp

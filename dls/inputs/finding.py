@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from dls import wording
+from dls.inputs.faults import CellError, Fault
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.demand import read_demand
 from dls.inputs.layouts.headers import EmptyTable, Known, find_table
@@ -28,7 +28,7 @@ from dls.inputs.sources.table import Table
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import decimal_mark, is_number
 from dls.inputs.workbooks import Sheets
-from dls.model.errors import CellError, Fault
+from dls.model import wording
 
 NOTHING_FOUND = (
     "no demand was found. Start from the template (New workbook, or dls template), or label your cells Demand,"

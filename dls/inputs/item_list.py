@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.reading import Reading
 from dls.inputs.sources.located import Cell, shown
 from dls.inputs.sources.table import Indices, Mask, Table
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import cure_for
+from dls.model import wording
 from dls.model.catalogue import loose_code
 
 # In place of an item: a row that is not used, and one that serves all items.

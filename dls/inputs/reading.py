@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
+from dls.inputs.faults import CellError, Fault
 from dls.inputs.settings import DATES, GROUPING, IGNORE, Setting, Settings, key_of
 from dls.inputs.sources.located import Cell, Findings
-from dls.model.errors import CellError, Fault, InputError
+from dls.model.errors import InputError
 from dls.workbook.layout import Report
 
 # The role of a column of figures that we neither know nor know to be harmless.

@@ -9,10 +9,10 @@ from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.horizon import Horizon
 from dls.inputs.layouts.roles import Roles
 from dls.inputs.layouts.tier_columns import TierColumns
+from dls.inputs.remarks import ItemSheet
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Column, Indices, Mask, Table, objects
 from dls.model.problem import Floats
-from dls.model.remarks import ItemSheet
 
 
 @dataclass

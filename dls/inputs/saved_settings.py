@@ -1,7 +1,7 @@
 """The roles that the user has set on the As read sheet."""
 
-from dls import wording
 from dls.inputs.settings import DATES, SHEETS, TABLES, Setting
+from dls.model import wording
 from dls.workbook import stamp
 from dls.workbook.cells import LAST_ROW, Area, Book
 

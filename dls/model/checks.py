@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dls import wording
-from dls.model import limits
+from dls.model import limits, wording
 from dls.model.errors import InputError, LimitError
 from dls.model.options import DISCOUNTS, Kind, Option
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from dls import wording
+from dls.model import wording
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,7 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from dls import wording
-from dls.model import checks
+from dls.model import checks, wording
 from dls.model.checks import NOISE, RELATIVE_NOISE
 from dls.model.errors import InputError
 from dls.model.options import INCREMENTAL, OPTIONS, RULES

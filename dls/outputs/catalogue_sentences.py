@@ -6,15 +6,15 @@ from datetime import date
 
 import numpy as np
 
-from dls import wording
-from dls.explain.notes import CONTINUES
-from dls.explain.purchase_orders import Choice, Line, Move, Saving, Together, Value
+from dls.model import wording
 from dls.model.catalogue import Catalogue
 from dls.model.order_list import supplier_at
 from dls.model.plan import Plan
 from dls.model.supply import NO_SUPPLIER
-from dls.result import Result
-from dls.wording import amount, count, money
+from dls.model.wording import amount, count, money
+from dls.results.catalogue import Result
+from dls.results.notes import CONTINUES
+from dls.results.purchase_orders import Choice, Line, Move, Saving, Together, Value
 
 _LINES_SHOWN = 4
 _LEFTOVER = (

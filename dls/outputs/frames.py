@@ -7,7 +7,7 @@ import pandas as pd
 from dls.model.plan import Plan
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import order_table
-from dls.result import NO_ITEM, Result
+from dls.results.catalogue import NO_ITEM, Result
 
 
 class CataloguePlan:

@@ -2,17 +2,17 @@
 
 import math
 
-from dls import wording
-from dls.explain.advice import DEMAND_SWING, BuyMore, NextOrder, PriceCut, RuleCost, next_order
-from dls.explain.explanation import Explanation
-from dls.explain.orders import Order
-from dls.explain.reasons import Cause, Reason
-from dls.explain.rules_of_thumb import extra_cost
-from dls.item_result import ItemResult
+from dls.model import wording
 from dls.model.options import ALL_UNITS, OPTIONS
 from dls.model.plan import Plan
 from dls.model.problem import Problem
-from dls.wording import amount, count, price, quantity
+from dls.model.wording import amount, count, price, quantity
+from dls.results.advice import DEMAND_SWING, BuyMore, NextOrder, PriceCut, RuleCost, next_order
+from dls.results.explanation import Explanation
+from dls.results.item import ItemResult
+from dls.results.orders import Order
+from dls.results.reasons import Cause, Reason
+from dls.results.rules_of_thumb import extra_cost
 
 
 def verdict(result: ItemResult) -> str:

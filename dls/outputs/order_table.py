@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dls.model.order_list import NOBODY
 from dls.model.problem import Floats
 from dls.model.supply import Ints
-from dls.result import Result
+from dls.results.catalogue import Result
 
 
 def picked(values: Sequence[object], indices: Ints) -> NDArray[np.object_]:

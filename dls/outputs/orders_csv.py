@@ -5,9 +5,9 @@ import io
 import math
 from functools import lru_cache
 
-from dls import wording
+from dls.model import wording
 from dls.outputs.order_table import order_table
-from dls.result import Result
+from dls.results.catalogue import Result
 
 
 def _text(value: object) -> str:

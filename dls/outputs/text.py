@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from dls import wording
-from dls.explain.purchase_orders import Together
+from dls.inputs.faults import FAULTS_SHOWN
 from dls.inputs.reading import DoubtError
-from dls.item_result import ItemResult
-from dls.model.errors import FAULTS_SHOWN, DLSError
-from dls.outcome import Outcome
+from dls.model import wording
+from dls.model.errors import DLSError
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.item_text import item_lines
+from dls.outputs.outcome import Outcome
 from dls.outputs.reading_text import reading_json, reading_lines
-from dls.result import NO_ITEM, Result
+from dls.results.catalogue import NO_ITEM, Result
+from dls.results.item import ItemResult
+from dls.results.purchase_orders import Together
 
 _TOTALS = ("total_cost", "freight_cost", "lower_bound", "stock_credit")
 _ITEMS_SHOWN = 20

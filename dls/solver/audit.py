@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dls import wording
-from dls.model import checks
+from dls.model import checks, wording
 from dls.model.errors import InfeasibleError, InputError
 from dls.model.options import Kind
 from dls.model.plan import Plan

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
-from dls.model import limits
+from dls.model import limits, wording
 from dls.model.errors import DLSError, InfeasibleError
 from dls.model.problem import RECEIPTS, Floats, Problem
 from dls.solver.kernel import INFEASIBLE, TOO_MUCH_WORK, Ints, all_horizons

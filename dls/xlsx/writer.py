@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, BinaryIO
 
-from dls import wording
+from dls.model import wording
 from dls.workbook import theme
 from dls.workbook.cells import Area, quoted_sheet
 from dls.workbook.layout import Chart, Report, Sheet, Style, as_serial

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from dls.inputs.faults import Fault
+from dls.inputs.remarks import Remarks
 from dls.model.catalogue import Catalogue
-from dls.model.errors import Fault
 from dls.model.options import COSTS, RULES
 from dls.model.periods import Periods
-from dls.model.remarks import Remarks
 from dls.model.supply import NO_SUPPLIER, TERMS, Supplier, Supply
 from dls.model.values import Values, encoded
-from dls.result import plan_catalogue
+from dls.results.catalogue import plan_catalogue
 
 
 def _values(option, records):

@@ -4,15 +4,15 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from dls.explain.rules_of_thumb import TITLES, compare_problem, extra_cost
+from dls.app.planning import Request, plan_inputs, read_inputs
 from dls.inputs.layouts.one_item.option_rows import Row
 from dls.inputs.layouts.one_item.ranges import Inputs
 from dls.inputs.reading import Asker
-from dls.item_result import ItemResult
 from dls.model.errors import DLSError, InfeasibleError, InputError, LimitError
 from dls.model.options import in_sheet_words
-from dls.outcome import Outcome
-from dls.planning import Request, plan_inputs, read_inputs
+from dls.outputs.outcome import Outcome
+from dls.results.item import ItemResult
+from dls.results.rules_of_thumb import TITLES, compare_problem, extra_cost
 from dls.solver.audit import price_orders
 from dls.solver.kernel import TOO_MUCH_WORK
 from dls.solver.refusals import past_limit

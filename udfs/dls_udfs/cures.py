@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.settings import TABLES, Settings, settings_of
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_words
 from dls.inputs.values.periods import is_period
-from dls.model.errors import CellError, InputError
+from dls.model import wording
+from dls.model.errors import InputError
 from dls.workbook.cells import Value
 
 _OF_DATES = ("period", "dates")

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dls import wording
-from dls.explain import notes
+from dls.app.planning import Request, plan_tables
 from dls.inputs.reading import Asker
+from dls.model import wording
 from dls.model.errors import DLSError, InputError
 from dls.outputs import catalogue_sentences
-from dls.planning import Request, plan_tables
-from dls.result import NO_ITEM, Result
+from dls.results import notes
+from dls.results.catalogue import NO_ITEM, Result
 from dls.solver import batch
 from dls_udfs.arguments import argument_of
 from dls_udfs.cures import split_cures

@@ -10,14 +10,15 @@ from dls.inputs.assemble.sourcing import find_offers
 from dls.inputs.assemble.stock import demand_grid, opening_stock
 from dls.inputs.assemble.suppliers import Suppliers, convert_money, join_suppliers
 from dls.inputs.assemble.units import Units
+from dls.inputs.faults import Fault
 from dls.inputs.reading import Reading
 from dls.inputs.records import Records
+from dls.inputs.remarks import Remarks
 from dls.model import checks
 from dls.model.catalogue import Catalogue
-from dls.model.errors import DLSError, Fault
+from dls.model.errors import DLSError
 from dls.model.options import BUDGET, COSTS, EFFORT, OPTIONS, RULES, SHOW_RECURSION, in_sheet_words
 from dls.model.problem import Floats, make_problem
-from dls.model.remarks import Remarks
 from dls.model.supply import TERMS
 from dls.model.values import Values
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.assemble.units import Units, tidied
 from dls.inputs.item_list import NO_ITEM
 from dls.inputs.reading import Reading
@@ -18,6 +17,7 @@ from dls.inputs.values.columns import evidence
 from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.options import WHOLE_PERIODS, read_value
 from dls.inputs.values.units import COUNT, PACK, PIECE, Stated, currency_of, known_unit, stated, without_unit
+from dls.model import wording
 from dls.model.checks import is_allowed
 from dls.model.options import ALL_OPTIONS, Kind, Option
 from dls.model.periods import LENGTHS, Periods

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.validity import dated_ladder, read_validity
 from dls.inputs.layouts.horizon import Horizon
@@ -19,7 +18,7 @@ from dls.inputs.values.columns import evidence, parse
 from dls.inputs.values.ladder import Ladder, LadderReader, Tier, price_unit
 from dls.inputs.values.numbers import is_dash
 from dls.inputs.values.units import COUNT, stated
-from dls.model import limits
+from dls.model import limits, wording
 
 
 def rises_in_step(ladder: Ladder) -> bool:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.assemble.options import Options
 from dls.inputs.assemble.units import Units, tidied
 from dls.inputs.layouts.horizon import in_either_order
@@ -12,7 +11,7 @@ from dls.inputs.sources.located import Unreadable, shown
 from dls.inputs.sources.table import blanks, distinct
 from dls.inputs.values.periods import moment
 from dls.inputs.values.units import unit_of
-from dls.model import limits
+from dls.model import limits, wording
 from dls.model.checks import NOISE
 from dls.model.problem import Floats
 from dls.model.values import Values

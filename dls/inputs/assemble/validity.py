@@ -6,7 +6,6 @@ from datetime import date
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.layouts.horizon import Horizon, in_either_order
 from dls.inputs.layouts.rows import differing
 from dls.inputs.records import PriceTable
@@ -16,6 +15,7 @@ from dls.inputs.sources.table import Indices, Mask, distinct
 from dls.inputs.values.bands import is_open
 from dls.inputs.values.ladder import Ladder
 from dls.inputs.values.periods import moment
+from dls.model import wording
 from dls.model.problem import Floats
 from dls.workbook.cells import Value
 

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from dls.inputs.faults import CellError
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.demand_grid import read_grid
 from dls.inputs.layouts.demand_lines import read_lines
@@ -24,7 +25,6 @@ from dls.inputs.values import labels
 from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_calendar, is_period
-from dls.model.errors import CellError
 from dls.workbook.cells import Value
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.item_list import EVERY_ITEM, NO_ITEM, ItemList
 from dls.inputs.layouts import measures
 from dls.inputs.layouts.horizon import check_size
@@ -27,6 +26,7 @@ from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_period
 from dls.inputs.values.states import State
 from dls.inputs.values.words import words
+from dls.model import wording
 from dls.model.options import ALL_OPTIONS
 from dls.model.problem import Floats
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.item_list import NO_ITEM, ItemList
 from dls.inputs.layouts import measures
 from dls.inputs.layouts.horizon import Horizon, arrange, as_they_stand, check_size
@@ -25,6 +24,7 @@ from dls.inputs.sources.table import Indices, Mask, Table, distinct, objects
 from dls.inputs.values import labels
 from dls.inputs.values.states import State
 from dls.inputs.values.words import words
+from dls.model import wording
 from dls.model.problem import Floats
 
 # A table with one of these is about selling, so its prices are not what the buyer pays.

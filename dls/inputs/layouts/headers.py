@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.layouts.vocabulary import DEMAND, MEASURES
 from dls.inputs.sources.located import Cells
 from dls.inputs.sources.table import Table, packed
@@ -13,7 +13,7 @@ from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_calendar, is_period, moment
 from dls.inputs.values.units import is_unit_text, known_unit
-from dls.model.errors import CellError
+from dls.model import wording
 from dls.workbook.cells import Value
 
 Known = Callable[[Value], bool]

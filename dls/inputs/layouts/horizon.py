@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import TypeVar
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.reading import Reading
 from dls.inputs.settings import DATE_ORDER, DATE_ORDERS, DATES, GROUPING, GROUPINGS, Setting
 from dls.inputs.sources.located import Cell, shown
 from dls.inputs.values.periods import DATED, Moment, PeriodDoubt, Timeline, as_label, moment, timeline
 from dls.inputs.values.words import words
-from dls.model import limits
-from dls.model.errors import CellError, LimitError
+from dls.model import limits, wording
+from dls.model.errors import LimitError
 from dls.model.periods import LENGTHS, Periods
 from dls.workbook.cells import Value
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.item_list import NO_ITEM, ItemList
 from dls.inputs.layouts.horizon import Horizon, in_either_order
 from dls.inputs.layouts.keyed import favour_codes
@@ -22,6 +21,7 @@ from dls.inputs.values.periods import is_calendar
 from dls.inputs.values.states import State
 from dls.inputs.values.units import stated
 from dls.inputs.values.words import words
+from dls.model import wording
 
 
 def read_open_orders(table: Table, items: ItemList, horizon: Horizon, mark: str | None) -> Figures:

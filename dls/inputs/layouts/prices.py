@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.item_list import NO_ITEM, ItemList
 from dls.inputs.layouts.headers import EmptyTable, find_table
 from dls.inputs.layouts.horizon import Horizon
@@ -30,7 +29,7 @@ from dls.inputs.values.periods import is_calendar, is_period
 from dls.inputs.values.states import State
 from dls.inputs.values.units import PIECE, known_unit, stated
 from dls.inputs.values.words import words
-from dls.model import limits
+from dls.model import limits, wording
 from dls.model.errors import LimitError
 from dls.workbook.cells import Value
 

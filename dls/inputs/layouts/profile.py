@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.sources.table import ERROR_TEXT, Column, as_objects, blanks
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band, is_open
@@ -15,6 +14,7 @@ from dls.inputs.values.numbers import is_dash, is_number, is_real, spelling
 from dls.inputs.values.periods import is_calendar, is_period, moment
 from dls.inputs.values.states import State, state_of
 from dls.inputs.values.units import is_currency, known_unit, without_unit
+from dls.model import wording
 from dls.workbook.cells import ErrorValue, Uncalculated, Value
 
 _SAMPLED = 60

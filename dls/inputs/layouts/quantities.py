@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.layouts.profile import Profile
 from dls.inputs.layouts.vocabulary import DEMAND
 from dls.inputs.reading import Reading
@@ -16,7 +16,7 @@ from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.options import read_quantities
 from dls.inputs.values.units import UNIT_WORDS, stated, without_unit
 from dls.inputs.values.words import words
-from dls.model.errors import CellError
+from dls.model import wording
 from dls.model.problem import Floats
 
 _FAULTS_FOR_EACH_ITEM = 10

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
 
-from dls import wording
 from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.reading import UNKNOWN, Entry, Reading
 from dls.inputs.settings import IGNORE
@@ -19,6 +18,7 @@ from dls.inputs.sources.table import Table
 from dls.inputs.values import labels
 from dls.inputs.values.units import CURRENCY_WORDS, UNIT_WORDS, without_stated_unit
 from dls.inputs.values.words import words
+from dls.model import wording
 from dls.workbook.cells import Value, column_letters
 
 # Words that any header may hold without changing what it means.

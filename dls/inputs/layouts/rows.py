@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from dls import wording
 from dls.inputs.layouts.profile import Holds
 from dls.inputs.layouts.roles import Roles
 from dls.inputs.layouts.vocabulary import KIND
@@ -15,6 +14,7 @@ from dls.inputs.sources.located import shown
 from dls.inputs.sources.table import Indices, Mask, Table, distinct
 from dls.inputs.values.states import State, state_of
 from dls.inputs.values.words import words
+from dls.model import wording
 from dls.workbook.cells import Value
 
 KEEP, DROP, RETURN = "keep", "drop", "return"

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import cached_property
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.layouts.blocks import blocks
 from dls.inputs.layouts.demand import strength
 from dls.inputs.layouts.headers import find_table
@@ -22,7 +22,7 @@ from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_calendar
 from dls.inputs.values.words import words
-from dls.model.errors import CellError
+from dls.model import wording
 from dls.model.options import OPTIONS
 from dls.workbook.cells import Value
 

@@ -1,6 +1,5 @@
 """The words by which each table's columns are known. They are those of `values.words`."""
 
-from dls import wording
 from dls.inputs.layouts.profile import Holds, Profile
 from dls.inputs.layouts.roles import Rule, Vocabulary
 from dls.inputs.settings import IGNORE
@@ -8,6 +7,7 @@ from dls.inputs.values import labels
 from dls.inputs.values.options import DISCOUNT_WORDS
 from dls.inputs.values.units import known_unit, stated, without_stated_unit
 from dls.inputs.values.words import words
+from dls.model import wording
 from dls.model.options import ALL_OPTIONS, OPTIONS
 from dls.model.supply import TERMS
 from dls.workbook.cells import Value

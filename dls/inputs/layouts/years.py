@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from dls import wording
 from dls.inputs.sources.table import Table
 from dls.inputs.values import labels
 from dls.inputs.values.periods import DATED, moment
+from dls.model import wording
 from dls.workbook.cells import Value
 
 _SPELLINGS = {"month": "{}-{:02}", "week": "{}-W{:02}", "quarter": "{}-Q{}"}

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dls import wording
+from dls.inputs.faults import CellError, Fault
 from dls.inputs.sources.located import Source, tidy
 from dls.inputs.sources.table import Column, Table, objects
 from dls.inputs.values.words import words
-from dls.model.errors import CellError, Fault, InputError
+from dls.model import wording
+from dls.model.errors import InputError
 from dls.workbook.cells import Area, Value
 
 # A header with one of these says what its rows are, so an index without a name does not.

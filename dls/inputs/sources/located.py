@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 
-from dls import wording
-from dls.model.errors import CellError, Fault
+from dls.inputs.faults import CellError, Fault
+from dls.model import wording
 from dls.workbook.cells import LAST_COLUMN, Area, Book, ErrorValue, Grid, Uncalculated, Value, column_letters
 
 

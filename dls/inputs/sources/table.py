@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dls import wording
+from dls.inputs.faults import CellError
 from dls.inputs.sources.located import Cell, Cells, Source
-from dls.model.errors import CellError
+from dls.model import wording
 from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value
 
 Column = NDArray[Any]

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from dls import wording
 from dls.inputs.sources.located import Cell, Findings, Unreadable, shown
 from dls.inputs.values.bands import Band, is_open, just_above, last_digit, parts, read_band
 from dls.inputs.values.numbers import Numbers, is_dash, is_percent, is_real
 from dls.inputs.values.words import words
-from dls.model import limits
+from dls.model import limits, wording
 from dls.workbook.cells import Value
 
 _PER = re.compile(

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property, lru_cache
 
-from dls import wording
 from dls.inputs.sources.located import Cell, Findings, Unreadable
+from dls.model import wording
 from dls.model.checks import NOISE
 from dls.workbook.cells import ErrorValue, Uncalculated, Value
 

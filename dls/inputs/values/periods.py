@@ -10,8 +10,8 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import gcd
 
-from dls import wording
 from dls.inputs.values.numbers import TO_ASCII
+from dls.model import wording
 from dls.workbook.cells import Value
 
 _MONTH_NAMES = (

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from dls.explain.purchase_orders import Together
 from dls.model import limits
 from dls.model.errors import LimitError
 from dls.outputs import catalogue_sentences as say
@@ -15,7 +14,8 @@ from dls.outputs.sheets.listing import figure_style, long_table, start, summed_t
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, dashed, period_column
 from dls.outputs.sheets.purchase_orders import list_sheet, reasons_sheet, to_send_sheet
 from dls.outputs.sheets.summary import summary_sheet
-from dls.result import NO_ITEM, Result
+from dls.results.catalogue import NO_ITEM, Result
+from dls.results.purchase_orders import Together
 from dls.workbook import theme
 from dls.workbook.layout import Block, ByColumn, Chart, Highlight, Series, Sheet, Style
 

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from dls.explain.purchase_orders import Together
-from dls.item_result import ItemResult
 from dls.model.options import OPTIONS, RULES, Kind
 from dls.model.order_list import supplier_at
 from dls.model.supply import TERMS
@@ -17,7 +15,9 @@ from dls.outputs.sheets import answer
 from dls.outputs.sheets.freshness import add_freshness
 from dls.outputs.sheets.listing import figure_style, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, dashed, period_column, with_decimals
-from dls.result import Result
+from dls.results.catalogue import Result
+from dls.results.item import ItemResult
+from dls.results.purchase_orders import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Content, Formula, Sheet, Style

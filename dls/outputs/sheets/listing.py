@@ -11,7 +11,7 @@ from dls.model import limits
 from dls.model.problem import Floats
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.sheets.page import LINE, TALLEST, TEXT, Column, Page, text_width, with_decimals
-from dls.result import Result
+from dls.results.catalogue import Result
 from dls.workbook import theme
 from dls.workbook.cells import LAST_ROW, Area
 from dls.workbook.layout import Block, ByColumn, Content, Formula, Style

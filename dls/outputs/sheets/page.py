@@ -7,8 +7,7 @@ from datetime import date, datetime, time
 from itertools import pairwise
 from textwrap import wrap
 
-from dls import wording
-from dls.model import limits
+from dls.model import limits, wording
 from dls.workbook import theme
 from dls.workbook.cells import Area
 from dls.workbook.layout import Block, Constant, Content, Formula, Sheet, Style

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from dls.explain.explanation import Explanation
-from dls.item_result import ItemResult
 from dls.model.options import ALL_UNITS, OPTIONS, RULES, Kind
 from dls.model.plan import Plan
 from dls.model.problem import Problem
 from dls.outputs.sheets.page import MONEY, TEXT, Column, Page, dashed, period_column, with_decimals
+from dls.results.explanation import Explanation
+from dls.results.item import ItemResult
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Content, Formula

@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from dls import wording
-from dls.explain.explanation import Explanation
-from dls.explain.orders import Order
-from dls.explain.rules_of_thumb import extra_cost
-from dls.item_result import ItemResult
+from dls.model import wording
 from dls.model.options import ALL_UNITS
 from dls.outputs import item_text
 from dls.outputs.sheets import answer, why
 from dls.outputs.sheets.freshness import add_freshness
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, Column, Page, period_column, with_decimals
 from dls.outputs.sheets.period_table import PeriodTable, add_inputs
+from dls.results.explanation import Explanation
+from dls.results.item import ItemResult
+from dls.results.orders import Order
+from dls.results.rules_of_thumb import extra_cost
 from dls.workbook import theme
 from dls.workbook.cells import Area
 from dls.workbook.layout import Content, Formula, Sheet, Style

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dls import wording
-from dls.explain.purchase_orders import Together
+from dls.model import wording
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import order_by_dates, order_table, picked
 from dls.outputs.sheets.listing import MOST_ROWS, WORDS, column_sum, figure_style, long_table, start
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, dashed, period_column
-from dls.result import Result
+from dls.results.catalogue import Result
+from dls.results.purchase_orders import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Block, ByColumn, Formula, Highlight, Sheet

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from dls import wording
-from dls.explain.explanation import Explanation
-from dls.explain.recursion import TYPE_NAMES, Policy, Recursion
+from dls.model import wording
 from dls.model.problem import Problem
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, period_column
+from dls.results.explanation import Explanation
+from dls.results.recursion import TYPE_NAMES, Policy, Recursion
 from dls.workbook import theme
 from dls.workbook.layout import Content, Sheet
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls.explain.purchase_orders import Together
 from dls.model.order_list import NOBODY
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.sheets.listing import WORDS, column_sum, figure_style, long_table, start, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PERCENT, TEXT, Column, Page, dashed
-from dls.result import Result
+from dls.results.catalogue import Result
+from dls.results.purchase_orders import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Content, Formula, Highlight, Sheet, Style

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from dls.explain.explanation import Explanation
-from dls.explain.rules_of_thumb import TITLES, extra_cost
 from dls.model.options import OPTIONS
 from dls.model.plan import Plan
 from dls.model.problem import Problem
 from dls.outputs import item_text
 from dls.outputs.sheets.page import COUNT, MONEY, PERCENT, PROSE, TEXT, Column, Page, dashed, with_decimals
 from dls.outputs.sheets.recursion import add_recursion
+from dls.results.explanation import Explanation
+from dls.results.rules_of_thumb import TITLES, extra_cost
 from dls.workbook import theme
 from dls.workbook.layout import Content
 

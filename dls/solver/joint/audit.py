@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dls import wording
+from dls.model import wording
 from dls.model.errors import DLSError, InfeasibleError
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem

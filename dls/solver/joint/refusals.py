@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dls import wording
+from dls.model import wording
 from dls.model.errors import DLSError, InfeasibleError
 from dls.model.problem import Floats, Problem
 from dls.model.supply import Supplier

@@ -6,8 +6,8 @@ from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 import dls
+from dls.app.planning import Request, plan_files
 from dls.inputs.reading import DoubtError
-from dls.planning import Request, plan_files
 from tests.support.exports import PRICES, TRUTH, rows_of
 from tests.support.workbooks import own_workbook
 

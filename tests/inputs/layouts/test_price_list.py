@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dls.inputs.faults import CellError
 from dls.inputs.layouts.price_list import read_price_list
 from dls.inputs.records import PriceList
 from dls.inputs.sources.located import Cells, Findings, TextSource
-from dls.model.errors import CellError
 
 LADDER = [(0, 10), (100, 9), (200, 8)]
 

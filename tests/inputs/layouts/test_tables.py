@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dls.app.settling import Request, read
 from dls.inputs.finding import Sources, find_records
 from dls.inputs.sources.located import Cells, TextSource
 from dls.model.errors import DLSError
-from dls.settling import Request, read
 
 DEMAND = "item,2027-01,2027-02,2027-03,2027-04\nA,50,40,120,130\n00123,10,,10,0\n"
 ITEMS = "item,order_cost,holding_cost\nA,10,1\n00123,10,1\n"

@@ -5,8 +5,8 @@ import sys
 import openpyxl
 import pytest
 
+from dls.app.planning import Request, plan_book
 from dls.outputs.sheets.catalogue_template import portfolio_report
-from dls.planning import Request, plan_book
 from dls.solver.joint.work import Work
 from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes

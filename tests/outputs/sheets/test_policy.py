@@ -100,7 +100,7 @@ def test_advice_and_warnings_stand_at_the_top(planned):
 
 
 def test_a_slow_recursion_waits_to_be_asked_for(planned, monkeypatch):
-    monkeypatch.setattr("dls.explain.explanation._RECURSION_WORK", 10)
+    monkeypatch.setattr("dls.results.explanation._RECURSION_WORK", 10)
     assert "To get it, set Show recursion to yes." in text_of(values(planned(), "Policy"))
     assert row_of(values(planned(show_recursion="yes"), "Policy"), "t = 4")[1:] == [3400, 3220, 3030, 3080]
 

@@ -10,13 +10,13 @@ import openpyxl
 import pytest
 
 import dls
+from dls.inputs.remarks import ItemSheet
 from dls.model.periods import Periods
-from dls.model.remarks import ItemSheet
-from dls.outcome import Outcome
 from dls.outputs import text
 from dls.outputs.frames import CataloguePlan
 from dls.outputs.orders_csv import orders_csv
-from dls.result import Result
+from dls.outputs.outcome import Outcome
+from dls.results.catalogue import Result
 from dls.xlsx.writer import workbook_bytes
 from tests.support.catalogues import result_of
 from tests.support.libreoffice import convert, needs_libreoffice

@@ -7,11 +7,11 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import PurePath
 
-from dls import wording
+from dls.inputs.faults import Fault
 from dls.inputs.layouts.one_item.option_rows import Row
 from dls.inputs.layouts.one_item.ranges import Inputs
 from dls.inputs.sources.located import Cells, Findings, Source, Unreadable, sheet_cells
-from dls.model.errors import Fault
+from dls.model import wording
 from dls.workbook.cells import Area, Book, Name, parse_area
 
 NAMES = (

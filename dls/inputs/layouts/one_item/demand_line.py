@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dls.inputs.faults import CellError
 from dls.inputs.layouts.headers import are_in_a_row, counts_up
 from dls.inputs.layouts.one_item.option_rows import Row
 from dls.inputs.layouts.one_item.spots import Search, Spot, is_figure
@@ -15,7 +16,6 @@ from dls.inputs.values.numbers import is_note, is_number, is_words
 from dls.inputs.values.periods import is_calendar, is_period
 from dls.inputs.values.units import is_unit_text, stated
 from dls.inputs.values.words import words
-from dls.model.errors import CellError
 from dls.workbook.cells import Value
 
 _SEVERAL_ITEMS = "this table has several items. Put it alone on a sheet named Demand."

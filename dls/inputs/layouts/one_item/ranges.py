@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from dls.inputs.faults import CellError
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.demand_grid import read_grid
 from dls.inputs.layouts.horizon import Horizon, as_they_stand
@@ -14,6 +15,7 @@ from dls.inputs.layouts.one_item.option_rows import Row, option_rows, row_figure
 from dls.inputs.layouts.prices import read_prices
 from dls.inputs.reading import Asker
 from dls.inputs.records import Demand, PriceList, Records
+from dls.inputs.remarks import ItemSheet
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Table
 from dls.inputs.values import labels
@@ -21,8 +23,6 @@ from dls.inputs.values.numbers import Numbers, decimal_mark, is_note, is_number,
 from dls.inputs.values.options import read_quantities
 from dls.inputs.values.periods import DATED, PeriodDoubt, Timeline, timeline
 from dls.model import limits
-from dls.model.errors import CellError
-from dls.model.remarks import ItemSheet
 from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from dls.inputs.faults import CellError, Fault
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.one_item.by_label import labelled_inputs
 from dls.inputs.layouts.one_item.by_name import named_inputs
@@ -18,7 +19,6 @@ from dls.inputs.sources.located import Cell, Cells, sheet_cells, shown
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band
 from dls.inputs.values.numbers import is_number
-from dls.model.errors import CellError, Fault
 from dls.workbook.cells import LAST_COLUMN, LAST_ROW, Area, Book
 
 # How far past its filled cells a long range is watched for changes.

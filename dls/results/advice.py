@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dls.explain.trials import Trials
 from dls.model.options import ALL_UNITS
 from dls.model.plan import Plan
 from dls.model.problem import DEMAND, PRICES, Problem
+from dls.results.trials import Trials
 from dls.solver.audit import price_orders
 
 DEMAND_SWING = 0.1

@@ -2,7 +2,7 @@
 
 import math
 
-from dls.wording import count, money, quantity
+from dls.model.wording import count, money, quantity
 
 CONTINUES = (
     "Demand is taken to continue after the last period, at each item's mean and under the last period's prices and"

@@ -1,9 +1,9 @@
 import pytest
 
-from dls.explain.explanation import explain
-from dls.item_result import item_result
 from dls.model.problem import make_problem
 from dls.outputs import item_text
+from dls.results.explanation import explain
+from dls.results.item import item_result
 from dls.solver.solve import solve_problem
 from tests.support.brute_force import PAPER
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 import dls
-from dls.explain.rules_of_thumb import TITLES
+from dls.results.rules_of_thumb import TITLES
 from tests.support.brute_force import PAPER, brute_force, cases
 
 LUMPY = ([42, 42, 32, 12, 26, 112, 45, 14, 76, 38], 132, 0.6)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from dls.model.errors import DLSError, Fault
+from dls.inputs.faults import Fault
+from dls.model.errors import DLSError
 from dls.workbook.cells import Area, Grid
 
 

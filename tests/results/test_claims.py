@@ -11,13 +11,13 @@ from itertools import accumulate
 import pytest
 
 import dls
-from dls.explain.explanation import explain
-from dls.explain.rules_of_thumb import TITLES
-from dls.item_result import item_result
 from dls.model.options import OPTIONS
 from dls.model.problem import make_problem
 from dls.outputs.item_text import item_lines
 from dls.outputs.sheets.policy import policy_sheet
+from dls.results.explanation import explain
+from dls.results.item import item_result
+from dls.results.rules_of_thumb import TITLES
 from dls.solver.solve import solve_problem
 from tests.support.brute_force import at, brute_force, order_price, truncated
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import dls
-from dls.model.errors import CellError, Fault
-from dls.outcome import Outcome
+from dls.inputs.faults import CellError, Fault
 from dls.outputs import text
 from dls.outputs.frames import CataloguePlan
-from dls.result import plan_catalogue
+from dls.outputs.outcome import Outcome
+from dls.results.catalogue import plan_catalogue
 from dls.solver.batch import GAP
 from tests.support.catalogues import catalogue_of, remarks_of
 
@@ -74,7 +74,9 @@ def test_progress_is_reported_and_can_stop_the_run():
 
 
 def test_only_the_frames_need_pandas():
-    code = "import sys, dls.outcome, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
+    code = (
+        "import sys, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -5,24 +5,25 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from dls.app.settling import Finder, Request, read, settle
+from dls.inputs.faults import CellError, Fault
 from dls.inputs.finding import Given, Sources, find_records
 from dls.inputs.item_list import ItemList
 from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
 from dls.inputs.reading import DoubtError, Reading
 from dls.inputs.records import Records
+from dls.inputs.remarks import ItemSheet
 from dls.inputs.saved_settings import AS_READ, saved_settings
 from dls.inputs.sources.located import Cells
 from dls.inputs.sources.opening import open_source
 from dls.inputs.workbooks import Sheets
 from dls.model.catalogue import Catalogue
-from dls.model.errors import CellError, Fault, InputError
-from dls.model.remarks import ItemSheet
-from dls.outcome import Outcome
+from dls.model.errors import InputError
+from dls.outputs.outcome import Outcome
 from dls.outputs.placement import placed, why_not_writable
 from dls.outputs.sheets.as_read import as_read_sheet
 from dls.outputs.sheets.catalogue import ITEM_COLUMNS
-from dls.result import Result
-from dls.settling import Finder, Request, read, settle
+from dls.results.catalogue import Result
 from dls.workbook import stamp
 from dls.workbook.cells import Area, Book
 from dls.workbook.layout import Report

@@ -10,12 +10,12 @@ from enum import Enum, auto
 
 import numpy as np
 
-from dls.explain.orders import Order, noise_in
-from dls.explain.trials import TooMuchWork, Trials
 from dls.model.checks import NOISE
 from dls.model.options import ALL_UNITS
 from dls.model.plan import Plan
 from dls.model.problem import HOLDING_COST, ORDER_COST, PRICES, Problem
+from dls.results.orders import Order, noise_in
+from dls.results.trials import TooMuchWork, Trials
 from dls.solver.needs import Needs
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import dls
-from dls.explain.purchase_orders import Together
 from dls.outputs import catalogue_sentences as say
+from dls.results.purchase_orders import Together
 from dls.solver.joint import price_item
 from tests.support.catalogues import result_of
 from tests.support.joint_rules import bill, item_cost, least_alone, random_case

@@ -13,8 +13,7 @@ from typing import overload
 
 import numpy as np
 
-from dls import wording
-from dls.model import limits
+from dls.model import limits, wording
 from dls.model.errors import InputError, LimitError
 from dls.model.options import ALL_UNITS, OPTIONS
 from dls.model.problem import Floats, PerPeriod, Prices, Problem, make_problem

@@ -8,14 +8,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from dls.explain import notes
-from dls.item_result import ItemResult, item_result
+from dls.inputs.faults import CellError, Fault
+from dls.inputs.remarks import ItemSheet, Remarks
 from dls.model.catalogue import Catalogue, loose_code
-from dls.model.errors import CellError, DLSError, Fault, InputError
+from dls.model.errors import DLSError, InputError
 from dls.model.order_list import OrderLines, PurchaseOrders, order_lines, purchase_orders, supplier_at
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
-from dls.model.remarks import ItemSheet, Remarks
+from dls.results import notes
+from dls.results.item import ItemResult, item_result
 from dls.solver import batch
 from dls.solver.audit import price_orders
 from dls.solver.catalogue import Flags, Solution, has_terms, solve_catalogue

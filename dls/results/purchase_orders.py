@@ -18,7 +18,7 @@ from dls.model.checks import NOISE
 from dls.model.errors import LimitError
 from dls.model.order_list import is_below, order_lines, purchase_orders, supplier_at
 from dls.model.problem import Floats
-from dls.result import Result
+from dls.results.catalogue import Result
 from dls.solver.sourcing import Sourced, cheapest_alone
 
 How = Literal["more", "less", "earlier", "later", "moved", "switched"]

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dls import wording
-from dls.explain import notes
-from dls.explain.advice import is_cheaper
-from dls.explain.notes import shortage_warning
+from dls.model import wording
 from dls.model.errors import InfeasibleError
 from dls.model.options import in_sheet_words
 from dls.model.plan import Plan
 from dls.model.problem import Problem
+from dls.results import notes
+from dls.results.advice import is_cheaper
+from dls.results.notes import shortage_warning
 from dls.solver.audit import price_orders
 from dls.solver.needs import outlasting_stock, pace_of
 from dls.workbook.cells import Area, Grid

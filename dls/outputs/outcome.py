@@ -3,12 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from dls.explain.explanation import Explanation, explain
-from dls.explain.purchase_orders import Together
 from dls.inputs.reading import Reading
+from dls.inputs.remarks import ItemSheet
 from dls.inputs.saved_settings import AS_READ
-from dls.item_result import ItemResult
-from dls.model.remarks import ItemSheet
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.placement import placed
 from dls.outputs.sheets.as_read import as_read_sheet
@@ -17,7 +14,10 @@ from dls.outputs.sheets.linked_policy import linked_policy_sheet
 from dls.outputs.sheets.policy import policy_sheet
 from dls.outputs.sheets.recursion import recursion_sheet
 from dls.outputs.sheets.template import plan_report, watched_inputs
-from dls.result import Result
+from dls.results.catalogue import Result
+from dls.results.explanation import Explanation, explain
+from dls.results.item import ItemResult
+from dls.results.purchase_orders import Together
 from dls.workbook import stamp
 from dls.workbook.cells import Book
 from dls.workbook.layout import Patch, Report, Sheet

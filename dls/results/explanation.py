@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from dls.explain import advice
-from dls.explain.orders import Order, orders_of
-from dls.explain.reasons import Reason, reasons_for
-from dls.explain.recursion import Recursion, recurse_problem
-from dls.explain.rules_of_thumb import fitted_plans
-from dls.explain.trials import TooMuchWork, Trials
 from dls.model.errors import InputError
 from dls.model.plan import Plan
 from dls.model.problem import Problem
+from dls.results import advice
+from dls.results.orders import Order, orders_of
+from dls.results.reasons import Reason, reasons_for
+from dls.results.recursion import Recursion, recurse_problem
+from dls.results.rules_of_thumb import fitted_plans
+from dls.results.trials import TooMuchWork, Trials
 from dls.solver.audit import price_orders
 from dls.solver.horizons import Horizons, horizons_within
 from dls.solver.needs import needs_of

@@ -1,0 +1,1 @@
+"""A plan with its figures, reasons and advice, as data. Putting them into words is the job of `outputs`."""
