@@ -98,8 +98,8 @@ def solve_items(
     # These are imported here so that `dls.solve` waits neither for pandas nor for the reader.
     from dls.app.planning import Request, plan_tables
     from dls.inputs.reading import Asker
-    from dls.inputs.settings import TABLES, settings_of
     from dls.inputs.sources.frame import frame_table
+    from dls.inputs.tables.mapping import TABLES, settings_of
     from dls.outputs.frames import CataloguePlan
 
     known = {option.name: option for option in (*COSTS, *RULES, BUDGET, EFFORT)}

@@ -8,8 +8,8 @@ import pytest
 
 import dls
 import dls_udfs
-from dls.inputs.layouts.sheets import KINDS
-from dls.inputs.layouts.vocabulary import DEMAND, ITEMS, OPEN_ORDERS, PRICES, SUPPLIERS
+from dls.inputs.detect.sheets import KINDS
+from dls.inputs.tables.specs import DEMAND, ITEMS, OPEN_ORDERS, PRICES, SUPPLIERS
 from dls.inputs.values.bands import read_band
 from dls.inputs.values.numbers import Numbers
 from dls.model import limits

@@ -6,17 +6,17 @@ from functools import partial
 from pathlib import Path
 
 from dls.app.settling import Finder, Request, read, settle
+from dls.inputs.detect.finding import Given, Sources, find_records
+from dls.inputs.detect.workbooks import Sheets
 from dls.inputs.faults import CellError, Fault
-from dls.inputs.finding import Given, Sources, find_records
-from dls.inputs.item_list import ItemList
-from dls.inputs.layouts.one_item.ranges import Inputs, read_ranges
 from dls.inputs.reading import DoubtError, Reading
-from dls.inputs.records import Records
 from dls.inputs.remarks import ItemSheet
 from dls.inputs.saved_settings import AS_READ, saved_settings
 from dls.inputs.sources.located import Cells
 from dls.inputs.sources.opening import open_source
-from dls.inputs.workbooks import Sheets
+from dls.inputs.tables.item_list import ItemList
+from dls.inputs.tables.one_item import Inputs, read_ranges
+from dls.inputs.tables.records import Records
 from dls.model.catalogue import Catalogue
 from dls.model.errors import InputError
 from dls.outputs.outcome import Outcome

@@ -10,9 +10,9 @@ from dls.inputs.assemble.catalogue import assemble
 from dls.inputs.assemble.options import Defaults
 from dls.inputs.faults import CellError
 from dls.inputs.reading import Asker, Doubt, DoubtError, Reading
-from dls.inputs.records import Records
 from dls.inputs.remarks import Remarks
-from dls.inputs.settings import Settings
+from dls.inputs.tables.mapping import Settings
+from dls.inputs.tables.records import Records
 from dls.model.catalogue import Catalogue
 from dls.model.errors import DLSError
 from dls.results.catalogue import Result, plan_catalogue

@@ -10,7 +10,7 @@ from dls.app.planning import Request, plan_files
 from dls.cli.files import replacing
 from dls.cli.saving import Saving
 from dls.inputs.reading import Asker
-from dls.inputs.settings import TABLES, settings_of
+from dls.inputs.tables.mapping import TABLES, settings_of
 from dls.model.errors import DLSError, FileError
 from dls.model.options import ALL_OPTIONS
 from dls.outputs import text as printing

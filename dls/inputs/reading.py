@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from dls.inputs.faults import CellError, Fault
-from dls.inputs.settings import DATES, GROUPING, IGNORE, Setting, Settings, key_of
 from dls.inputs.sources.located import Cell, Findings
+from dls.inputs.tables.mapping import DATES, GROUPING, IGNORE, Setting, Settings, key_of
 from dls.model.errors import InputError
 from dls.workbook.layout import Report
 

@@ -1,6 +1,6 @@
 """The roles that the user has set on the As read sheet."""
 
-from dls.inputs.settings import DATES, SHEETS, TABLES, Setting
+from dls.inputs.tables.mapping import DATES, SHEETS, TABLES, Setting
 from dls.model import wording
 from dls.workbook import stamp
 from dls.workbook.cells import LAST_ROW, Area, Book

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from dls.inputs.reading import UNKNOWN, Reading
-from dls.inputs.settings import IGNORE, TABLES
+from dls.inputs.tables.mapping import IGNORE, TABLES
 
 _DECISIONS_SHOWN, _NAMES_SHOWN = 8, 8
 _TITLES = {"items": "items and options", "open_orders": "open orders"}

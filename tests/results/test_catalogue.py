@@ -74,9 +74,7 @@ def test_progress_is_reported_and_can_stop_the_run():
 
 
 def test_only_the_frames_need_pandas():
-    code = (
-        "import sys, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
-    )
+    code = "import sys, dls.outputs.text, dls.outputs.orders_csv; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from dls.app.planning import Request, plan_inputs, read_inputs
-from dls.inputs.layouts.one_item.option_rows import Row
-from dls.inputs.layouts.one_item.ranges import Inputs
+from dls.inputs.detect.one_item.option_rows import Row
 from dls.inputs.reading import Asker
+from dls.inputs.tables.one_item import Inputs
 from dls.model.errors import DLSError, InfeasibleError, InputError, LimitError
 from dls.model.options import in_sheet_words
 from dls.outputs.outcome import Outcome

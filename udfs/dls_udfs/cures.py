@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from dls.inputs.faults import CellError
-from dls.inputs.settings import TABLES, Settings, settings_of
 from dls.inputs.sources.located import Cell, Cells
+from dls.inputs.tables.mapping import TABLES, Settings, settings_of
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_words
 from dls.inputs.values.periods import is_period

@@ -12,8 +12,8 @@ from dls.inputs.assemble.suppliers import Suppliers, convert_money, join_supplie
 from dls.inputs.assemble.units import Units
 from dls.inputs.faults import Fault
 from dls.inputs.reading import Reading
-from dls.inputs.records import Records
 from dls.inputs.remarks import Remarks
+from dls.inputs.tables.records import Records
 from dls.model import checks
 from dls.model.catalogue import Catalogue
 from dls.model.errors import DLSError

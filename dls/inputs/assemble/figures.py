@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dls.inputs.assemble.units import Units, tidied
-from dls.inputs.item_list import NO_ITEM
 from dls.inputs.reading import Reading
-from dls.inputs.records import Figures
-from dls.inputs.settings import IGNORE, Setting
 from dls.inputs.sources.located import Cell, Findings, Unreadable, shown
 from dls.inputs.sources.table import Column, Indices, blanks, distinct, objects
+from dls.inputs.tables.item_list import NO_ITEM
+from dls.inputs.tables.mapping import IGNORE, Setting
+from dls.inputs.tables.records import Figures
 from dls.inputs.values import labels
 from dls.inputs.values.columns import evidence
 from dls.inputs.values.numbers import Numbers

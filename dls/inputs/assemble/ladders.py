@@ -8,12 +8,12 @@ import numpy as np
 
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.validity import dated_ladder, read_validity
-from dls.inputs.layouts.horizon import Horizon
-from dls.inputs.layouts.rows import DROP, KEEP, value_entry
+from dls.inputs.detect.rows import DROP, KEEP, value_entry
 from dls.inputs.reading import Asker
-from dls.inputs.records import PriceTable
 from dls.inputs.sources.located import Cell, Findings, Unreadable
 from dls.inputs.sources.table import Indices, Mask, distinct
+from dls.inputs.tables.horizon import Horizon
+from dls.inputs.tables.records import PriceTable
 from dls.inputs.values.columns import evidence, parse
 from dls.inputs.values.ladder import Ladder, LadderReader, Tier, price_unit
 from dls.inputs.values.numbers import is_dash

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dls.inputs.assemble.figures import FigureReader, option_of
-from dls.inputs.item_list import NO_ITEM
-from dls.inputs.layouts.items import option_figures
-from dls.inputs.layouts.profile import Holds
-from dls.inputs.layouts.rows import DROP, differing, value_entry
+from dls.inputs.detect.items import option_figures
+from dls.inputs.detect.profile import Holds
+from dls.inputs.detect.rows import DROP, differing, value_entry
 from dls.inputs.reading import UNKNOWN
-from dls.inputs.records import PriceTable
-from dls.inputs.settings import IGNORE
 from dls.inputs.sources.located import Cell, shown
 from dls.inputs.sources.table import Column, Indices, Mask, distinct, objects
+from dls.inputs.tables.item_list import NO_ITEM
+from dls.inputs.tables.mapping import IGNORE
+from dls.inputs.tables.records import PriceTable
 from dls.inputs.values.ladder import Ladder, bare_price
 from dls.inputs.values.numbers import spelling
 from dls.inputs.values.units import currency_of, stated

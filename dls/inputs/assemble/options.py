@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from dls.inputs.assemble.figures import FigureReader, Read, option_of
+from dls.inputs.detect.rows import differing
 from dls.inputs.faults import Fault
-from dls.inputs.item_list import EVERY_ITEM, NO_ITEM
-from dls.inputs.layouts.rows import differing
 from dls.inputs.reading import Asker
-from dls.inputs.records import Figures, Records
 from dls.inputs.sources.located import Cell, Source, shown
 from dls.inputs.sources.table import Mask, blanks
+from dls.inputs.tables.item_list import EVERY_ITEM, NO_ITEM
+from dls.inputs.tables.records import Figures, Records
 from dls.model import checks
 from dls.model.errors import DLSError
 from dls.model.options import ALL_OPTIONS, Kind, Option, in_sheet_words, is_a_time

@@ -6,11 +6,11 @@ import numpy as np
 
 from dls.inputs.assemble.offers import Offers, first_rows
 from dls.inputs.assemble.units import Units, tidied
-from dls.inputs.layouts.profile import Holds
-from dls.inputs.records import PriceTable
-from dls.inputs.settings import IGNORE, Setting
+from dls.inputs.detect.profile import Holds
 from dls.inputs.sources.located import Unreadable
 from dls.inputs.sources.table import Indices
+from dls.inputs.tables.mapping import IGNORE, Setting
+from dls.inputs.tables.records import PriceTable
 from dls.inputs.values.units import COUNT, PACK, PIECE, Unit, known_unit, stated, unit_of, without_unit
 from dls.inputs.values.words import words
 from dls.model.problem import Floats

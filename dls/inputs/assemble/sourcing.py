@@ -9,12 +9,12 @@ from dls.inputs.assemble.ladders import add_ladders, rises_in_step
 from dls.inputs.assemble.offers import Offers, group_offers
 from dls.inputs.assemble.options import Options
 from dls.inputs.assemble.price_units import convert_units
-from dls.inputs.item_list import NO_ITEM
-from dls.inputs.layouts.price_list import read_price_list
+from dls.inputs.detect.price_list import read_price_list
 from dls.inputs.reading import Asker
-from dls.inputs.records import PriceList, PriceTable, Records
 from dls.inputs.sources.located import Cell, Findings
 from dls.inputs.sources.table import Mask
+from dls.inputs.tables.item_list import NO_ITEM
+from dls.inputs.tables.records import PriceList, PriceTable, Records
 from dls.inputs.values.ladder import Ladder
 from dls.inputs.values.units import currency_of
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from dls.inputs.assemble.options import Options
 from dls.inputs.assemble.units import Units, tidied
-from dls.inputs.layouts.horizon import in_either_order
-from dls.inputs.records import Demand, Figures, Records
-from dls.inputs.settings import IGNORE, Setting
 from dls.inputs.sources.located import Unreadable, shown
 from dls.inputs.sources.table import blanks, distinct
+from dls.inputs.tables.horizon import in_either_order
+from dls.inputs.tables.mapping import IGNORE, Setting
+from dls.inputs.tables.records import Demand, Figures, Records
 from dls.inputs.values.periods import moment
 from dls.inputs.values.units import unit_of
 from dls.model import limits, wording

@@ -9,11 +9,11 @@ import numpy as np
 from dls.inputs.assemble.figures import FigureReader
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.units import tidied
-from dls.inputs.item_list import EVERY_ITEM, NO_ITEM
 from dls.inputs.reading import Reading
-from dls.inputs.records import Figures, SupplierTable
 from dls.inputs.sources.located import Cell, shown
 from dls.inputs.sources.table import Indices, distinct
+from dls.inputs.tables.item_list import EVERY_ITEM, NO_ITEM
+from dls.inputs.tables.records import Figures, SupplierTable
 from dls.inputs.values.units import are_one_currency, currency_of, stated
 from dls.inputs.values.words import unaccented
 from dls.model.problem import Floats

@@ -7,8 +7,8 @@ import numpy as np
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.options import Options
 from dls.inputs.assemble.suppliers import Suppliers
-from dls.inputs.settings import IGNORE, Setting
 from dls.inputs.sources.table import Mask, objects
+from dls.inputs.tables.mapping import IGNORE, Setting
 from dls.model import wording
 from dls.model.options import OPTIONS
 from dls.model.problem import Floats

@@ -5,10 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from dls.inputs.records import Figures, PriceTable, Records
-from dls.inputs.settings import IGNORE, Setting
 from dls.inputs.sources.located import Cell, Unreadable
 from dls.inputs.sources.table import Column, Indices, distinct
+from dls.inputs.tables.mapping import IGNORE, Setting
+from dls.inputs.tables.records import Figures, PriceTable, Records
 from dls.inputs.values.units import COUNT, PIECE, Unit, stated, unit_of
 from dls.model.problem import Floats
 

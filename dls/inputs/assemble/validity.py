@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from dls.inputs.layouts.horizon import Horizon, in_either_order
-from dls.inputs.layouts.rows import differing
-from dls.inputs.records import PriceTable
-from dls.inputs.settings import IGNORE
+from dls.inputs.detect.rows import differing
 from dls.inputs.sources.located import Findings, Unreadable
 from dls.inputs.sources.table import Indices, Mask, distinct
+from dls.inputs.tables.horizon import Horizon, in_either_order
+from dls.inputs.tables.mapping import IGNORE
+from dls.inputs.tables.records import PriceTable
 from dls.inputs.values.bands import is_open
 from dls.inputs.values.ladder import Ladder
 from dls.inputs.values.periods import moment
