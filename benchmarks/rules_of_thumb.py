@@ -19,7 +19,7 @@ def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "portfolio.xlsx")
         path.write_bytes(workbook_bytes(portfolio_report()))
-        catalogue = plan_book(FileBook(path), Request()).result.catalogue
+        catalogue = plan_book(FileBook.of(path.read_bytes(), path.name), Request()).result.catalogue
     problems = [catalogue.problem(item) for item in range(len(catalogue.codes))]
     plans = [solve_problem(problem) for problem in problems]
     compared = [(plan, compare_problem(problem, plan)) for problem, plan in zip(problems, plans, strict=True)]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from dls.app.settling import Finder, Request, read, settle
 from dls.inputs.detect.finding import Given, Sources, find_records
@@ -13,7 +12,7 @@ from dls.inputs.reading import DoubtError, Reading
 from dls.inputs.remarks import ItemSheet
 from dls.inputs.saved_settings import AS_READ, saved_settings
 from dls.inputs.sources.located import Cells
-from dls.inputs.sources.opening import open_source
+from dls.inputs.sources.opening import File, open_source
 from dls.inputs.tables.item_list import ItemList
 from dls.inputs.tables.one_item import Inputs, read_ranges
 from dls.inputs.tables.records import Records
@@ -40,10 +39,10 @@ def plan_book(book: Book, request: Request) -> Outcome:
         raise _with_sheet(doubt, book) from None
 
 
-def plan_files(paths: Mapping[str, Path], encoding: str | None, request: Request) -> Outcome:
-    """`paths` are by kind of table. The demand's workbook may hold the others too."""
+def plan_files(files: Mapping[str, File], encoding: str | None, request: Request) -> Outcome:
+    """`files` are by kind of table. The demand's workbook may hold the others too."""
     warnings: list[str] = []
-    opened = {kind: open_source(path, encoding, warnings) for kind, path in paths.items()}
+    opened = {kind: open_source(file, encoding, warnings) for kind, file in files.items()}
     tables = {kind: each if isinstance(each, Cells) else Sheets(each) for kind, each in opened.items()}
     if not isinstance(main := tables["demand"], Sheets):
         return _plan(Sources(None, tables, warnings=warnings), None, request)
@@ -55,7 +54,7 @@ def plan_files(paths: Mapping[str, Path], encoding: str | None, request: Request
 
 def plan_tables(tables: Mapping[str, Given], request: Request) -> Result:
     """Tables by kind, where "settings" has a row for each option that holds for all items. Any item may be left out."""
-    return settle(partial(find_records, Sources(None, tables)), request)[1]
+    return settle(partial(find_records, Sources(None, tables)), request, is_table=True)[1]
 
 
 def plan_inputs(inputs: Inputs, request: Request) -> Outcome:

@@ -55,7 +55,7 @@ def read(find: Finder, request: Request, settings: Settings | None = None) -> tu
     return records, catalogue, remarks
 
 
-def settle(find: Finder, request: Request) -> tuple[Records, Result]:
+def settle(find: Finder, request: Request, *, is_table: bool = False) -> tuple[Records, Result]:
     """Raises `DoubtError` for the doubts that change the plan."""
     records, catalogue, remarks = read(find, request)
     reading = records.items.reading
@@ -65,7 +65,7 @@ def settle(find: Finder, request: Request) -> tuple[Records, Result]:
         if left := [doubt for doubt in reading.doubts if _moves_demand(doubt, find, request, catalogue)]:
             raise reading.error(left)
     try:
-        result = plan_catalogue(catalogue, remarks, request.progress)
+        result = plan_catalogue(catalogue, remarks, request.progress, with_savings=is_table or not records.is_single)
     except DLSError:
         if reading.doubts:
             raise reading.error(reading.doubts) from None

@@ -7,9 +7,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from dls.app.planning import Request, plan_files
-from dls.cli.files import replacing
+from dls.cli.files import read_bytes, replacing
 from dls.cli.saving import Saving
 from dls.inputs.reading import Asker
+from dls.inputs.sources.opening import File
 from dls.inputs.tables.mapping import TABLES, settings_of
 from dls.model.errors import DLSError, FileError
 from dls.model.options import ALL_OPTIONS
@@ -65,7 +66,9 @@ def plan(arguments: Namespace) -> tuple[bool, list[str], list[str]]:
             settings = settings_of(arguments.column, arguments.period, arguments.dates)
             saving = Saving(list(paths.values()), arguments.output, arguments.orders_csv)
             request = Request(defaults, arguments.item, None, progress, settings, Asker.COMMAND)
-            outcome = plan_files(paths, arguments.encoding, request)
+            outcome = plan_files(
+                {table: File(path.name, read_bytes(path)) for table, path in paths.items()}, arguments.encoding, request
+            )
             export = orders_csv(outcome.result) if arguments.orders_csv else None
             warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
             shown = (

@@ -1,4 +1,4 @@
-"""Writes files whole or not at all."""
+"""Reads the files that the user names, and writes files whole or not at all."""
 
 import errno
 import hashlib
@@ -10,7 +10,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
+from dls.model import limits
 from dls.model.errors import FileError
+
+
+def read_bytes(path: Path) -> bytes:
+    """Reads a file or a pipe, but no more of it than shows that it is past the limit on size."""
+    try:
+        with path.open("rb") as file:
+            size = path.stat().st_size or limits.CSV_BYTES  # a pipe has no size
+            return file.read(min(size, limits.UNPACKED_BYTES) + 1)
+    except OSError as error:
+        raise FileError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def real(path: Path) -> Path:

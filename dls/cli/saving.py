@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from dls.cli.files import Drafts, check_writable, real, version_of
+from dls.cli.files import Drafts, check_writable, read_bytes, real, version_of
 from dls.model.errors import DLSError, FileError
 from dls.outputs.placement import is_untouched, with_fingerprints
 from dls.workbook import stamp
@@ -25,7 +25,7 @@ class Saving:
     """Made before any input is read, so that it can refuse early. `inputs[0]` holds the demand."""
 
     def __init__(self, inputs: Sequence[Path], output: Path | None, export: Path | None) -> None:
-        self.output, self.export = output, export
+        self.source, self.output, self.export = inputs[0], output, export
         suffix = inputs[0].suffix.lower()
         suffix = suffix if suffix in (".xlsm", ".xltx", ".xltm") else ".xlsx"
         if output and output.suffix.lower() != suffix:
@@ -52,7 +52,7 @@ class Saving:
             if output := self.output:
                 if isinstance(book, FileBook):
                     report = report_for(book)
-                    target, is_spare = book, _is_same(book.path, output) or _is_earlier_copy(output, book, report)
+                    target, is_spare = book, _is_same(self.source, output) or _is_earlier_copy(output, book, report)
                 else:
                     target, report, is_spare = _without_workbook(output, report_for)
                 warnings += report.warnings
@@ -82,7 +82,7 @@ def _is_earlier_copy(output: Path, book: FileBook, report: Report) -> bool:
     if _is_empty(output):
         return True
     with suppress(DLSError):
-        old = FileBook(output)
+        old = FileBook.of(read_bytes(output), output.name)
         results = stamp.our_sheets(old)
         # If nobody has saved it since, then its copies of the book's sheets differ only because the book has changed.
         is_unsaved = all(map(old.is_as_written, results))
@@ -99,7 +99,7 @@ def _without_workbook(output: Path, report_for: ReportFor) -> tuple[FileBook | N
     is_spare = _is_empty(output)
     if not is_spare:
         with suppress(DLSError):  # it may be damaged, encrypted, protected or from a newer DLS
-            old = FileBook(output)
+            old = FileBook.of(read_bytes(output), output.name)
             stamp.check_format(old)
             is_spare = all(is_untouched(old, sheet) for sheet in old.sheet_names())
             if not is_spare:

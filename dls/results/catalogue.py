@@ -143,10 +143,7 @@ class Result:
 
         NaN for an item that is not planned. A linked item has no savings of its own.
         """
-        totals, costs = self.solution.totals.copy(), self.item_costs
-        for item in self.solution.plans:
-            totals[item], unused = 0.0, np.zeros((2, len(self.catalogue.periods)))
-            batch.solve_other(self.catalogue.problem(item), unused[0], unused[1], totals[item])
+        totals, costs = self.solution.totals, self.item_costs
         saving = totals[:, batch.LOT_FOR_LOT] - costs
         figures = {
             "total_cost": costs,
@@ -254,13 +251,16 @@ class Result:
         )
 
 
-def plan_catalogue(catalogue: Catalogue, remarks: Remarks, progress: batch.Progress | None = None) -> Result:
+def plan_catalogue(
+    catalogue: Catalogue, remarks: Remarks, progress: batch.Progress | None = None, *, with_savings: bool = True
+) -> Result:
     """Plans every item that has an offer. One that has no plan gets an error, and never stops the rest.
 
+    The savings in `Result.figures` take further solves, which a lone item may skip: its own sheet explains more.
     Raises `InfeasibleError` for a budget that cannot be kept and `LimitError` for too large a group, with a `fault`.
     """
     try:
-        solution = solve_catalogue(catalogue, progress)
+        solution = solve_catalogue(catalogue, progress, with_savings=with_savings)
     except DLSError as error:
         fault = remarks.locate(NO_ITEM, error)
         located = type(error)(str(fault), argument=error.argument, period=error.period)

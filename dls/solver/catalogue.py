@@ -31,7 +31,7 @@ class Solution:
     # By item, in the columns of `batch.Solved.totals`.
     totals: Floats
     errors: dict[int, DLSError] = field(default_factory=dict)
-    # The items that were solved as `dls.solve` does it, which leaves the savings in `totals` open.
+    # The items that were solved as `dls.solve` does it, whose savings are in `totals` only if they were asked for.
     plans: dict[int, Plan] = field(default_factory=dict)
     # The items that were planned for whole purchase orders, and the most by which they may miss the cheapest.
     linked: dict[int, Sourced] = field(default_factory=dict)
@@ -45,13 +45,13 @@ def has_terms(catalogue: Catalogue) -> Flags:
     return np.array([*(supplier.has_terms for supplier in supply.suppliers), False])[supply.supplier] | has_budget
 
 
-def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None) -> Solution:
+def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None, *, with_savings: bool = True) -> Solution:
     """Raises only for what concerns no single item: a budget that cannot be kept, or a group past the limit."""
     supply, count = catalogue.supply, len(catalogue.codes)
     shape = len(supply.supplier), len(catalogue.periods)
     solution = Solution(np.zeros(count, bool), np.zeros(shape), np.zeros(shape), np.zeros((count, TOTALS)))
     if count == 1 and shape[0] == 1 and not supply.suppliers and catalogue.budget is None:
-        _solve_alone(catalogue, 0, solution)
+        _solve_alone(catalogue, 0, solution, with_savings)
         return solution
 
     offers = np.diff(supply.first_offer)
@@ -61,7 +61,7 @@ def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None) -> S
         _solve_linked(catalogue, linked, solution, progress)
     if count == 1:
         if is_alone[0]:
-            _solve_alone(catalogue, 0, solution)
+            _solve_alone(catalogue, 0, solution, with_savings)
         return solution
     statuses = _solve_plain(catalogue, np.flatnonzero(is_alone & ~_varies(catalogue)), solution, progress)
     others = np.flatnonzero(is_alone & ~solution.is_planned).tolist()
@@ -152,7 +152,7 @@ def _solve_other(catalogue: Catalogue, item: int, status: int, solution: Solutio
         solution.is_planned[item] = True
 
 
-def _solve_alone(catalogue: Catalogue, item: int, solution: Solution) -> None:
+def _solve_alone(catalogue: Catalogue, item: int, solution: Solution, with_savings: bool) -> None:
     problem, offer = catalogue.problem(item), catalogue.supply.first_offer[item]
     try:
         found = plan_problem(problem)
@@ -161,3 +161,6 @@ def _solve_alone(catalogue: Catalogue, item: int, solution: Solution) -> None:
         return
     solution.is_planned[item], solution.plans[item] = True, found.plan
     batch.fill_row(problem, found, solution.placed[offer], solution.goods[offer], solution.totals[item])
+    if with_savings:
+        solution.totals[item], unused = 0.0, np.zeros((2, problem.horizon))
+        batch.solve_other(problem, unused[0], unused[1], solution.totals[item])

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 
 from dls.workbook.cells import Area, Contents, Name, Uncalculated, parse_area
 from dls.workbook.stored import StoredBook
@@ -22,9 +21,12 @@ _EXTRA_ELEMENTS = {b"hyperlink": "links", b"sparkline": "sparklines", b"control"
 class FileBook(StoredBook):
     """Each sheet is parsed when it is first needed."""
 
-    def __init__(self, path: Path, package: Package | None = None) -> None:
-        self.path = path
-        self.package = package = package or Package.open(path)
+    @classmethod
+    def of(cls, data: bytes, name: str) -> "FileBook":
+        return cls(Package(data, name))
+
+    def __init__(self, package: Package) -> None:
+        self.package = package
         with damage_reported(package.name):
             self._root = Document(package.read(package.workbook)).root
             targets = {node.attributes["Id"]: target for node, target in package.related(package.workbook)}

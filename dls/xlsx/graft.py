@@ -206,7 +206,7 @@ def graft(book: FileBook, report: Report, file: BinaryIO, tick: Tick = lambda *_
     with damage_reported(book.name):
         if report.renames:
             rename_sheets(book.package, report.renames)
-            book = FileBook(book.path, book.package)
+            book = FileBook(book.package)
         grafting = _Graft(book, donor)
         dropped = grafting.drop_old([title for title in titles if title in book.parts])
         grafting.names(titles, grafting.sheets(report.sheets, tick))

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import unquote
 from xml.parsers.expat import ExpatError
@@ -61,17 +60,6 @@ class Package:
             self.workbook = next(target for _, target in self.related("", "officeDocument"))
             if not self.workbook.endswith(".xml"):
                 raise FileError(f"{name} is a binary workbook. {SAVE_AS}")
-
-    @classmethod
-    def open(cls, path: Path) -> "Package":
-        try:
-            with path.open("rb") as file:
-                data = file.read(limits.UNPACKED_BYTES + 1) if path.stat().st_size > 10**7 else file.read(10**7 + 1)
-        except OSError as error:
-            raise FileError(f"{path} cannot be read: {error.strerror}.") from None
-        if len(data) > limits.UNPACKED_BYTES:
-            raise too_large(path.name)
-        return cls(data, path.name)
 
     def __contains__(self, part: str) -> bool:
         key = part.lower()

@@ -19,7 +19,7 @@ from dls.xlsx.writer import workbook_bytes
 from tests.support import additions
 from tests.support.libreoffice import convert, needs_libreoffice
 from tests.support.package_check import assert_sound, parts
-from tests.support.workbooks import beside, own_workbook, template, values
+from tests.support.workbooks import beside, book_of, own_workbook, template, values
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "1"
 PLAN = [
@@ -128,12 +128,12 @@ def test_a_sheet_with_additions_is_kept_under_another_name(cli, catalogue, addit
     addition(sheet := book["Policy" if addition is not additions.table else "Purchase orders"])
     book.save(catalogue)
     title, before = sheet.title, parts(catalogue)
-    old = FileBook(catalogue).parts[title]
+    old = book_of(catalogue).parts[title]
     run = cli("plan", catalogue, "-o", catalogue, "--item", "SEAL-102")
     assert (run.status, kept(catalogue)) == (0, [f"{title} (old)"])
     assert f'so it was kept as "{title} (old)"' in run.err
-    assert parts(catalogue)[FileBook(catalogue).parts[f"{title} (old)"]] == before[old]
-    assert is_untouched(FileBook(catalogue), title)
+    assert parts(catalogue)[book_of(catalogue).parts[f"{title} (old)"]] == before[old]
+    assert is_untouched(book_of(catalogue), title)
     assert "kept as" not in cli("plan", catalogue, "-o", catalogue).err
     assert kept(catalogue) == [f"{title} (old)"]
 
@@ -201,11 +201,11 @@ def set_cell(address, change):
 def test_what_counts_as_a_change(cli, tmp_path, change, is_a_change):
     (path := tmp_path / "in.xlsx").write_bytes(workbook_bytes(portfolio_report()))
     cli("plan", path, "-o", path)
-    assert is_untouched(FileBook(changed(path, change, "Summary")), "Summary") != is_a_change
+    assert is_untouched(book_of(changed(path, change, "Summary")), "Summary") != is_a_change
 
 
 def write(path, report):
-    book = FileBook(path)
+    book = book_of(path)
     placed(book, report)
     with path.open("wb") as file:
         graft(book, report, file)
@@ -222,7 +222,7 @@ def test_settings_are_no_additions_and_a_question_leaves_the_plan_alone(cli, tmp
     cli("plan", path, "-o", path)
     policy = values(changed(path, additions.note_beside, "Policy"), "Policy")
     write(path, question())
-    assert max(len(name.refers_to) for name in FileBook(path).names()) <= 255
+    assert max(len(name.refers_to) for name in book_of(path).names()) <= 255
     assert write(changed(path, set_cell(f"B{2 * count}", lambda _: "Mine"), "Asked"), question()).renames == {}
     assert write(changed(path, set_cell("A2", lambda _: "Mine"), "Asked"), question()).renames == {
         "Asked": "Asked (old)"

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import openpyxl
 
 from dls.cli import main
+from dls.cli.files import read_bytes
+from dls.inputs.sources.opening import File
 from dls.model.options import OPTIONS
 from dls.outputs.sheets.template import template_report
+from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes
 
 
@@ -61,6 +64,14 @@ def own_workbook(path, sheets, names=None):
         book.defined_names[name] = openpyxl.workbook.defined_name.DefinedName(name, attr_text=reference)
     book.save(path)
     return path
+
+
+def file_of(path):
+    return File(path.name, read_bytes(path))
+
+
+def book_of(path):
+    return FileBook.of(path.read_bytes(), path.name)
 
 
 def values(path, title):

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from dls.workbook.cells import Area
 from dls.workbook.fingerprint import fingerprint_of
 from dls.workbook.layout import Block, ByColumn, Formula, Report, Sheet, Style
-from dls.xlsx.book import FileBook
 from dls.xlsx.package import Package
 from dls.xlsx.rows import is_as_written
 from dls.xlsx.writer import workbook_bytes
 from tests.support.package_check import parts, rewrite
+from tests.support.workbooks import book_of
 
 TEXTS = st.text(max_size=8) | st.sampled_from(["=1+1", " a ", "_x0041_", "<r>x</r>", "a\r\nb", "007", "\0", "]]>"])
 NUMBERS = st.floats(-1e15, 1e15).filter(lambda x: x == 0 or abs(x) > 1e-300) | st.integers(-5, 5)
@@ -47,7 +47,7 @@ def test_a_sheet_that_is_read_back_has_the_fingerprint_that_it_was_given(tmp_pat
     sheet = Sheet("S", [Block(1, 2, [[cell] for cell in cells]), dated])
     (path := tmp_path_factory.getbasetemp() / "read back.xlsx").write_bytes(workbook_bytes(Report([sheet])))
     found, part = parts(path), "xl/worksheets/sheet1.xml"
-    contents = FileBook(rewrite(path, found | {part: found[part] + b"\n"})).contents("S")
+    contents = book_of(rewrite(path, found | {part: found[part] + b"\n"})).contents("S")
     assert contents.cells
     assert fingerprint_of(sheet).matches(contents)
 

@@ -7,12 +7,11 @@ import openpyxl
 import pytest
 
 from dls.outputs.sheets.catalogue_template import portfolio_report
-from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes
 from dls_addin.build import addin_bytes
 from tests.support import additions
 from tests.support.package_check import needs_validator, parts, rewrite, sdk_errors
-from tests.support.workbooks import beside, own_workbook, template, values
+from tests.support.workbooks import beside, book_of, own_workbook, template, values
 
 ROOT = Path(__file__).parents[2]
 TYPES, STYLES, LINKS = "[Content_Types].xml", "xl/styles.xml", "xl/_rels/workbook.xml.rels"
@@ -117,7 +116,7 @@ def test_an_unusual_package_takes_our_sheets_again_and_again(cli, tmp_path, kind
     path = unusual(tmp_path / "in.xlsx", kind)
     for _ in range(2):
         assert cli("plan", path, "-o", path, "--json").item["total_cost"] == 340
-    book = FileBook(path)
+    book = book_of(path)
     assert "Policy (old)" not in book.sheet_names()
     assert list(book.contents("Plan").cells[3].values()) == [90, 0, 120, 130]
     if kind is strict:

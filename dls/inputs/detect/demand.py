@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from dls.inputs.detect.profile import Holds
 from dls.inputs.detect.roles import Candidate, column_candidates
 from dls.inputs.detect.years import with_years_joined
 from dls.inputs.faults import CellError
+from dls.inputs.sources.located import stem
 from dls.inputs.sources.table import Table, distinct
 from dls.inputs.tables.item_list import ItemList
 from dls.inputs.tables.mapping import IGNORE
@@ -45,7 +45,7 @@ def read_demand(
     table: Table, items: ItemList, mark: str | None, idle: Collection[str], known_codes: Callable[[], set[str]]
 ) -> Demand:
     """`known_codes` gives the texts of the other tables, among which the item codes are."""
-    items.only(PurePath(table.source.name).stem)
+    items.only(stem(table.source.name))
     table = with_years_joined(_with_header(table) if table.header is None else with_headings_as_codes(table))
     if table.width == 1 and not DEMAND.knows(table.title(0).value):
         table = replace(table, header=["Demand"])

@@ -6,7 +6,6 @@ import io
 import re
 from contextlib import suppress
 from itertools import islice
-from pathlib import Path
 
 from dls.inputs.sources.located import Cells, TextSource, tidy
 from dls.inputs.sources.ruled_list import is_ruled, ruled_rows
@@ -99,41 +98,32 @@ class _Tidied(dict[str, Value]):
         return value
 
 
-def read_text_file(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            size = path.stat().st_size  # 0 for a pipe
-            data = b"" if size > limits.CSV_BYTES else file.read(size + 1 if size else limits.CSV_BYTES + 1)
-    except OSError as error:
-        raise FileError(f"{path} cannot be read: {error.strerror}.") from None
-    if max(size, len(data)) > limits.CSV_BYTES:
-        raise LimitError(f"{path.name} is past the limit of {limits.CSV_BYTES // 10**6} MB. Split it.")
-    return data
+def check_text_size(size: int, name: str) -> None:
+    if size > limits.CSV_BYTES:
+        raise LimitError(f"{name} is past the limit of {limits.CSV_BYTES // 10**6} MB. Split it.")
 
 
-def read_csv(path: Path, encoding: str | None, warnings: list[str]) -> Cells:
-    data = read_text_file(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError(f"{path.name} is a workbook, not a CSV file. Save its table as CSV.")
-    text = decoded(data, path.name, encoding, warnings).rstrip("\x1a")
+def read_csv(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> Cells:
+    check_text_size(len(data), name)
+    text = decoded(data, name, encoding, warnings).rstrip("\x1a")
     if "\0" in text:
-        raise FileError(f"{path.name} is damaged, or is not a text file. Export it again as CSV.")
+        raise FileError(f"{name} is damaged, or is not a text file. Export it again as CSV.")
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own way to say it
     text = text[declared.end() :] if declared else text
     is_list = not declared and is_ruled(text)
     delimiter = declared[1] if declared else "|" if is_list else _delimiter(text)
-    too_many = LimitError(f"{path.name} is past the limit of {limits.CELLS:,} cells. Split it.")
+    too_many = LimitError(f"{name} is past the limit of {limits.CELLS:,} cells. Split it.")
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > limits.CELLS:
         raise too_many
 
-    rows, lines = ruled_rows(text, path.name, warnings) if is_list else _rows(text, delimiter, path.name)
+    rows, lines = ruled_rows(text, name, warnings) if is_list else _rows(text, delimiter, name)
     if not rows:
-        raise FileError(f"{path.name} is empty.")
+        raise FileError(f"{name} is empty.")
     widths = [*map(len, rows)]
     width = max(widths)
     if width * len(rows) > limits.CELLS:
         raise too_many
     tidied = _Tidied().__getitem__
     values: Grid = [[*map(tidied, row), *[None] * (width - len(row))] for row in rows]
-    source = TextSource(path.name, lines, widths if delimiter == "," else None)
+    source = TextSource(name, lines, widths if delimiter == "," else None)
     return Cells(source, values, range(1, len(values) + 1), range(1, width + 1))

@@ -5,9 +5,9 @@ import email.policy
 import re
 from contextlib import suppress
 from html.parser import HTMLParser
-from pathlib import PurePath
 
 from dls.inputs.sources.csv_file import decoded
+from dls.inputs.sources.located import stem
 from dls.inputs.values.numbers import spelling
 from dls.model import limits
 from dls.model.errors import FileError
@@ -134,7 +134,7 @@ def read_html(data: bytes, name: str, encoding: str | None, warnings: list[str],
     for page, charset in pages:
         declared = re.search(rb"""charset=["']?([\w-]+)""", page[:4096])
         text = decoded(page, name, encoding or (declared[1].decode() if declared else charset), warnings)
-        title = PurePath(name).stem + (f" {len(sheets) + 1}" if sheets else "")
+        title = stem(name) + (f" {len(sheets) + 1}" if sheets else "")
         if "<frameset" not in text and (sheet := _sheet(text, title, name)):
             sheets[title] = sheet
     if not sheets:

@@ -93,6 +93,11 @@ class SheetSource(Source):
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
+def stem(name: str) -> str:
+    """A file's name without its ending, which serves as the name of an item that has no code."""
+    return name.rpartition(".")[0] or name
+
+
 def tidy(value: Value) -> Value:
     """Text without its invisible marks and stray spaces, and None if that leaves nothing."""
     if not isinstance(value, str):

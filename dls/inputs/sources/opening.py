@@ -1,11 +1,12 @@
 """Opens any file that holds tables. What it holds decides how, since ERPs call many things .xls."""
 
+import io
 import re
 import zipfile
 from contextlib import suppress
-from pathlib import Path
+from typing import NamedTuple
 
-from dls.inputs.sources.csv_file import decoded, read_csv, read_text_file
+from dls.inputs.sources.csv_file import check_text_size, decoded, read_csv
 from dls.inputs.sources.located import Cells
 from dls.model import limits
 from dls.model.errors import FileError
@@ -26,74 +27,67 @@ _UNREAD = {
 }
 
 
-def _bytes(path: Path, most: int | None = None) -> bytes:
-    try:
-        if most is None and path.stat().st_size > limits.UNPACKED_BYTES:
-            raise too_large(path.name)
-        with path.open("rb") as file:
-            return file.read(most)
-    except OSError as error:
-        raise FileError(f"{path} cannot be read: {error.strerror}.") from None
+class File(NamedTuple):
+    """A file as reading takes it: its name without any folder, and its bytes."""
+
+    name: str
+    data: bytes
 
 
-def _is_pipe(path: Path) -> bool:
-    with suppress(OSError):  # reading it will say what is wrong
-        return path.is_fifo()
+def _is_open_document(data: bytes) -> bool:
+    with suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return "mimetype" in zipfile.ZipFile(io.BytesIO(data)).namelist()
     return False
 
 
-def _is_open_document(path: Path) -> bool:
-    with suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError), zipfile.ZipFile(path) as package:
-        return "mimetype" in package.namelist()
-    return False
-
-
-def open_source(path: Path, encoding: str | None, warnings: list[str]) -> Book | Cells:
-    """A workbook, or the one table of a text file. Only a `FileBook` can be written to."""
-    if _is_pipe(path):  # it can be read only once
-        return read_csv(path, encoding, warnings)
-    head = _bytes(path, 8192)
+def open_source(file: File, encoding: str | None, warnings: list[str]) -> Book | Cells:
+    """Opens a file as a workbook, or as the one table of a text file. Only a `FileBook` can be written to."""
+    name, data = file
+    head = data[:8192]
+    if len(data) > limits.UNPACKED_BYTES:
+        raise too_large(name)
     # Each reader is imported when it is needed, so that none slows the start of the others.
     if head.startswith(_ZIP):
-        if not _is_open_document(path):
-            return FileBook(path)
+        if not _is_open_document(data):
+            return FileBook.of(data, name)
         from dls.inputs.sources.ods_file import read_ods
 
-        return read_ods(_bytes(path), path.name)
+        return read_ods(data, name)
     if head.startswith(_COMPOUND) or _BARE_XLS.match(head):
         from dls.inputs.sources.xls_file import read_xls
 
-        data = _bytes(path)
         is_encrypted_xlsx = "EncryptedPackage".encode("utf-16-le") in data
-        return FileBook(path) if is_encrypted_xlsx else read_xls(data, path.name, encoding)
+        return FileBook.of(data, name) if is_encrypted_xlsx else read_xls(data, name, encoding)
     for mark, what in _UNREAD.items():
         if head.startswith(mark) and not (mark == b"ID;P" and b"\nC;" not in head and b"\nP;" not in head):
-            raise FileError(f"{path.name} {what}")
+            raise FileError(f"{name} {what}")
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-    if re.match(rb"<[?!a-z][^<]*>|mime-version:", start) and (book := _markup(path, start, encoding, warnings)):
+    if re.match(rb"<[?!a-z][^<]*>|mime-version:", start) and (book := _markup(file, start, encoding, warnings)):
         return book
-    if path.suffix.lower() in _NEVER_TEXT:
-        raise FileError(f"{path.name} is damaged, or is not a workbook. {SAVE_AS}")
-    return read_csv(path, encoding, warnings)
+    if name.lower().endswith(_NEVER_TEXT):
+        raise FileError(f"{name} is damaged, or is not a workbook. {SAVE_AS}")
+    return read_csv(data, name, encoding, warnings)
 
 
-def _markup(path: Path, start: bytes, encoding: str | None, warnings: list[str]) -> Book | None:
-    """None if it only looked like markup, as a header such as <Item> does."""
+def _markup(file: File, start: bytes, encoding: str | None, warnings: list[str]) -> Book | None:
+    """Opens a spreadsheet in XML or HTML. Gives None if it only looked like markup, as the header <Item> does."""
+    name, data = file
     if b"<office:document " in start:
         from dls.inputs.sources.ods_file import read_ods
 
-        return read_ods(_bytes(path), path.name)
+        return read_ods(data, name)
     if re.search(rb"<(\w+:)?workbook\s[^>]*urn:schemas-microsoft-com:office:spreadsheet", start):
         from dls.inputs.sources.xml_file import read_xml
 
         declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", start)
         encoding = encoding or (declared[1].decode() if declared else None)
-        return read_xml(decoded(_bytes(path), path.name, encoding, warnings), path.name)
+        return read_xml(decoded(data, name, encoding, warnings), name)
     is_archive = start.startswith(b"mime-version:")
     if is_archive or re.search(rb"<(!doctype html|html|head|body|meta|style|div|table)[\s>]", start):
         from dls.inputs.sources.html_file import read_html
 
-        return read_html(read_text_file(path), path.name, encoding, warnings, is_archive=is_archive)
+        check_text_size(len(data), name)
+        return read_html(data, name, encoding, warnings, is_archive=is_archive)
     if start.startswith(b"<?xml"):
-        raise FileError(f"{path.name} is an XML file, but not a spreadsheet. Export the table as CSV or as a workbook.")
+        raise FileError(f"{name} is an XML file, but not a spreadsheet. Export the table as CSV or as a workbook.")
     return None

@@ -9,7 +9,7 @@ import dls
 from dls.app.planning import Request, plan_files
 from dls.inputs.reading import DoubtError
 from tests.support.exports import PRICES, TRUTH, rows_of
-from tests.support.workbooks import own_workbook
+from tests.support.workbooks import file_of, own_workbook
 
 LINES = [["Item", "Month", "Quantity"]]
 LINES += [[code, f"2027-0{n + 1}", size] for code, item in TRUTH.items() for n, size in enumerate(item["demand"])]
@@ -60,7 +60,7 @@ def rearranged(draw, table):
 def test_the_plan_stays_or_a_doubt_is_named(tmp_path_factory, tables, tabs):
     path = own_workbook(tmp_path_factory.getbasetemp() / "rearranged.xlsx", dict(zip(tabs, tables, strict=False)))
     try:
-        result = plan_files({"demand": path}, None, Request()).result
+        result = plan_files({"demand": file_of(path)}, None, Request()).result
     except DoubtError as error:
         faults = error.faults
     else:

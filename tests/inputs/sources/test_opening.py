@@ -15,6 +15,7 @@ from dls.model import limits
 from dls.model.errors import FileError, LimitError
 from dls.workbook.cells import Area, ErrorValue, Name, Uncalculated, whole_sheet
 from tests.support.libreoffice import convert, needs_libreoffice
+from tests.support.workbooks import file_of
 
 TITLE = "Bob's plan.1"
 
@@ -22,7 +23,7 @@ TITLE = "Bob's plan.1"
 def opened(path, data=None, warnings=None):
     if data is not None:
         path.write_bytes(data.encode() if isinstance(data, str) else data)
-    return open_source(path, None, [] if warnings is None else warnings)
+    return open_source(file_of(path), None, [] if warnings is None else warnings)
 
 
 def first_sheet(book):
@@ -308,10 +309,9 @@ def test_a_star_that_only_marks_a_line_keeps_it(tmp_path):
     assert [row[2] for row in opened(tmp_path / "list.txt", text).values] == ["Qty", "1", "2", "3"]
 
 
-def test_reading_text_loads_no_pandas(tmp_path):
-    (tmp_path / "a.csv").write_text("a,b\n1,2")
+def test_reading_text_loads_no_pandas():
     code = (
-        "import sys, pathlib; from dls.inputs.sources.opening import open_source;"
-        "open_source(pathlib.Path(sys.argv[1]), None, []); sys.exit('pandas' in sys.modules)"
+        "import sys; from dls.inputs.sources.opening import File, open_source;"
+        "open_source(File('a.csv', b'a,b'), None, []); sys.exit('pandas' in sys.modules)"
     )
-    subprocess.run([sys.executable, "-c", code, tmp_path / "a.csv"], check=True)
+    subprocess.run([sys.executable, "-c", code], check=True)

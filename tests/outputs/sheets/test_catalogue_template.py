@@ -8,8 +8,8 @@ import pytest
 from dls.app.planning import Request, plan_book
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.solver.joint.work import Work
-from dls.xlsx.book import FileBook
 from dls.xlsx.writer import workbook_bytes
+from tests.support.workbooks import book_of
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def planned(path, *cleared):
             for cell in row:
                 cell.value = None
     book.save(path)
-    return plan_book(FileBook(path), Request()).result
+    return plan_book(book_of(path), Request()).result
 
 
 def test_the_example_is_a_going_concern_that_uses_every_sheet(path):

@@ -5,11 +5,10 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from pathlib import PurePath
 
 from dls.inputs.detect.one_item.option_rows import Row
 from dls.inputs.faults import Fault
-from dls.inputs.sources.located import Cells, Findings, Source, Unreadable, sheet_cells
+from dls.inputs.sources.located import Cells, Findings, Source, Unreadable, sheet_cells, stem
 from dls.inputs.tables.one_item import Inputs
 from dls.model import wording
 from dls.workbook.cells import Area, Book, Name, parse_area
@@ -131,7 +130,7 @@ def named_inputs(book: Book, active_sheet: str | None, findings: Findings) -> tu
     item_name = next((row[0] for row in ranges["ItemName"].values), None) if "ItemName" in ranges else None
     costs = {"order_cost": "OrderCost", "holding_cost": "HoldingCost"}
     inputs = Inputs(
-        wording.label(item_name) if isinstance(item_name, str | int | float) else PurePath(book.name).stem,
+        wording.label(item_name) if isinstance(item_name, str | int | float) else stem(book.name),
         ranges["Demand"],
         ranges.get("Periods"),
         {option: Row(ranges[title]) for option, title in costs.items() if title in ranges},

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 
 from dls.inputs.detect.one_item.by_label import labelled_inputs
 from dls.inputs.detect.one_item.by_name import named_inputs
@@ -11,7 +10,7 @@ from dls.inputs.detect.one_item.price_spots import find_price_list
 from dls.inputs.detect.one_item.spots import Search
 from dls.inputs.faults import CellError, Fault
 from dls.inputs.reading import Reading
-from dls.inputs.sources.located import Cell, Cells, sheet_cells, shown
+from dls.inputs.sources.located import Cell, Cells, sheet_cells, shown, stem
 from dls.inputs.tables.item_list import ItemList
 from dls.inputs.tables.mapping import IGNORE
 from dls.inputs.tables.one_item import Inputs, read_ranges
@@ -37,7 +36,7 @@ def read_named(book: Book, whole: Callable[[str], Cells], items: ItemList, activ
 
 def read_labelled(book: Book, sheets: Sequence[Cells], items: ItemList) -> Records | None:
     """None if no cell is labelled as the demand."""
-    found = labelled_inputs(sheets, PurePath(book.name).stem, items.reading)
+    found = labelled_inputs(sheets, stem(book.name), items.reading)
     if found is None:
         return None
     records, areas = read_ranges(found[0], items), found[1]
