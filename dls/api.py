@@ -1,7 +1,9 @@
 """The public functions that plan one item or many."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from dls.model import checks, wording
 from dls.model.errors import InputError
@@ -15,6 +17,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from dls.outputs.frames import CataloguePlan
+
+    # One table, or a list of its parts.
+    Frames: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame]
 
 
 def solve(
@@ -70,21 +75,26 @@ def plan_cost(
 
 
 def solve_items(
-    demand: "pd.DataFrame",
-    items: "pd.DataFrame | None" = None,
-    prices: "pd.DataFrame | None" = None,
+    demand: "Frames",
+    items: "Frames | None" = None,
+    prices: "Frames | None" = None,
     *,
-    open_orders: "pd.DataFrame | None" = None,
-    suppliers: "pd.DataFrame | None" = None,
+    open_orders: "Frames | None" = None,
+    suppliers: "Frames | None" = None,
     columns: Mapping[str, object] | None = None,
     period: str | None = None,
     dates: str | None = None,
+    lookups: "Frames | None" = None,
+    reading: str | PathLike[str] | None = None,
+    save_reading: str | PathLike[str] | None = None,
     **options: Any,
 ) -> "CataloguePlan":
     """The cheapest plan for every item, on all cores. docs/catalogue.md describes the tables.
 
     `options` are `budget`, `effort` and the arguments of `solve`, which fill what `items` leaves out. `columns` says
     what a column holds, as in `{"demand.period": "Ship date"}`. `period` groups dated lines by day, week or month.
+    A table may be a list of DataFrames, and `lookups` are joined to the others by a key. `reading` is the file of a
+    saved reading, and `save_reading` writes one, also when a question stops the plan.
 
     A bad item is listed in the result's `exceptions` and never stops the rest. `InputError` is raised for a table that
     cannot be read at all, or only in ways that give different plans, and `InfeasibleError` for too small a budget.
@@ -97,9 +107,11 @@ def solve_items(
     """
     # These are imported here so that `dls.solve` waits neither for pandas nor for the reader.
     from dls.app.planning import Request, plan_tables
-    from dls.inputs.reading import Asker
-    from dls.inputs.sources.frame import frame_table
-    from dls.inputs.tables.mapping import TABLES, settings_of
+    from dls.cli import readings
+    from dls.inputs.cures import Asker
+    from dls.inputs.reading import DoubtError
+    from dls.inputs.sources.frame import frame_tables
+    from dls.inputs.tables import mapping
     from dls.outputs.frames import CataloguePlan
 
     known = {option.name: option for option in (*COSTS, *RULES, BUDGET, EFFORT)}
@@ -117,12 +129,9 @@ def solve_items(
         else:
             checks.number(value, name, option.kind)
             defaults[name] = value
-    frames = dict(zip(TABLES, (demand, items, prices, open_orders, suppliers), strict=True))
-    tables = {
-        name: frame_table(frame, name)
-        for name, frame in frames.items()
-        if name == "demand" or not (frame is None or (name in TABLES[3:] and getattr(frame, "empty", False)))
-    }
+    kinds = (*mapping.TABLES, mapping.LOOKUP)
+    frames = zip(kinds, (demand, items, prices, open_orders, suppliers, lookups), strict=True)
+    tables = {kind: found for kind, given in frames if (found := frame_tables(given, kind))}
     if not isinstance(columns or {}, Mapping):
         raise InputError('columns must be a dict, such as {"demand.period": "Ship date"}.', argument="columns")
     named = [
@@ -130,5 +139,14 @@ def solve_items(
         for target, headers in (columns or {}).items()
         for header in (headers if isinstance(headers, list | tuple | set) else [headers])
     ]
-    request = Request(defaults, settings=settings_of(named, period, dates), asker=Asker.PYTHON)
-    return CataloguePlan(plan_tables(tables, request))
+    said = mapping.Mapping.of_flags(named, period, dates)
+    said = said.over(readings.load_reading(Path(reading))) if reading else said
+    try:
+        result, account = plan_tables(tables, Request(defaults, mapping=said, asker=Asker.PYTHON))
+    except DoubtError as error:
+        if save_reading:
+            readings.save_reading(Path(save_reading), error.reading)
+        raise
+    if save_reading:
+        readings.save_reading(Path(save_reading), account)
+    return CataloguePlan(result, account)

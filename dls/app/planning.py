@@ -1,25 +1,27 @@
 """The one path that every front end calls: sources, records, catalogue, result, outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from dls.app.settling import Finder, Request, read, settle
-from dls.inputs.detect.finding import Given, Sources, find_records
+from dls.inputs.detect.finding import Sources, find_records
+from dls.inputs.detect.locating import Given
+from dls.inputs.detect.one_item.ranges import Inputs, read_ranges
 from dls.inputs.detect.workbooks import Sheets
 from dls.inputs.faults import CellError, Fault
 from dls.inputs.reading import DoubtError, Reading
 from dls.inputs.remarks import ItemSheet
-from dls.inputs.saved_settings import AS_READ, saved_settings
-from dls.inputs.sources.located import Cells
-from dls.inputs.sources.opening import File, open_source
+from dls.inputs.sources.opening import File, open_sources
+from dls.inputs.sources.table import Table
 from dls.inputs.tables.item_list import ItemList
-from dls.inputs.tables.one_item import Inputs, read_ranges
 from dls.inputs.tables.records import Records
+from dls.inputs.tables.saved import AS_READ, sheet_mapping
 from dls.model.catalogue import Catalogue
 from dls.model.errors import InputError
 from dls.outputs.outcome import Outcome
 from dls.outputs.placement import placed, why_not_writable
+from dls.outputs.questions import explain, open_questions
 from dls.outputs.sheets.as_read import as_read_sheet
 from dls.outputs.sheets.catalogue import ITEM_COLUMNS
 from dls.results.catalogue import Result
@@ -32,29 +34,29 @@ __all__ = ["Request", "plan_book", "plan_files", "plan_inputs", "plan_tables", "
 
 
 def plan_book(book: Book, request: Request) -> Outcome:
-    """A workbook that holds all its tables, and takes the result. A `DoubtError` has the As read sheet to write."""
+    """Plans a workbook that holds its tables and takes the result. A `DoubtError` has the As read sheet to write."""
     try:
         return _plan(Sources(Sheets(book)), book, request)
     except DoubtError as doubt:
         raise _with_sheet(doubt, book) from None
 
 
-def plan_files(files: Mapping[str, File], encoding: str | None, request: Request) -> Outcome:
-    """`files` are by kind of table. The demand's workbook may hold the others too."""
+def plan_files(files: Mapping[str, Sequence[File]], encoding: str | None, request: Request) -> Outcome:
+    """Plans from the files of each kind of table. The demand's first workbook may hold the others too."""
     warnings: list[str] = []
-    opened = {kind: open_source(file, encoding, warnings) for kind, file in files.items()}
-    tables = {kind: each if isinstance(each, Cells) else Sheets(each) for kind, each in opened.items()}
-    if not isinstance(main := tables["demand"], Sheets):
+    opened = {kind: open_sources(given, encoding, warnings) for kind, given in files.items() if given}
+    tables = {kind: [each if isinstance(each, Table) else Sheets(each) for each in own] for kind, own in opened.items()}
+    if not isinstance(main := tables["demand"][0], Sheets):
         return _plan(Sources(None, tables, warnings=warnings), None, request)
-    del tables["demand"]
-    return _plan(
-        Sources(main, tables, warnings=warnings), main.book if isinstance(main.book, FileBook) else None, request
-    )
+    del tables["demand"][0]
+    sources = Sources(main, {kind: own for kind, own in tables.items() if own}, warnings=warnings)
+    return _plan(sources, main.book if isinstance(main.book, FileBook) else None, request)
 
 
-def plan_tables(tables: Mapping[str, Given], request: Request) -> Result:
-    """Tables by kind, where "settings" has a row for each option that holds for all items. Any item may be left out."""
-    return settle(partial(find_records, Sources(None, tables)), request, is_table=True)[1]
+def plan_tables(tables: Mapping[str, Sequence[Given]], request: Request) -> tuple[Result, Reading]:
+    """Plans from tables by kind, where "settings" has the options for all items. Any item may be left out."""
+    records, result = settle(partial(find_records, Sources(None, tables)), request, is_table=True)
+    return result, records.items.reading
 
 
 def plan_inputs(inputs: Inputs, request: Request) -> Outcome:
@@ -79,7 +81,7 @@ def _plan(sources: Sources, book: Book | None, request: Request) -> Outcome:
     """`book` is the workbook that takes the result."""
     if sources.book:
         stamp.check_format(sources.book.book)
-        request = replace(request, settings=request.settings.over(saved_settings(sources.book.book)))
+        request = replace(request, mapping=request.mapping.over(sheet_mapping(sources.book.book)))
         sources.active_sheet = request.selection.sheet if request.selection else None
     records, result = settle(partial(find_records, sources), request)
     reading, codes = records.items.reading, result.catalogue.codes
@@ -90,11 +92,10 @@ def _plan(sources: Sources, book: Book | None, request: Request) -> Outcome:
     chosen = None if request.item is None or records.is_single else result.index_of(request.item)
     if not result.is_planned.any():
         faults = [fault for _, found in sorted(result.errors.items()) for fault in found]
-        raise (
-            reading.error([], faults)
-            if any(each.is_in_doubt for each in reading.entries.values())
-            else CellError(faults)
-        )
+        if not reading.item_doubts:
+            raise CellError(faults)
+        explain(error := reading.error([], faults))
+        raise error
     if chosen is None and request.selection and book and not records.is_single:
         chosen = _selected(records, request.selection, book)
         chosen = None if chosen in result.errors else chosen
@@ -102,21 +103,21 @@ def _plan(sources: Sources, book: Book | None, request: Request) -> Outcome:
     if book and sheet and sheet.orders_area and (why := why_not_writable(book, [sheet.orders_area])):
         sheet.orders_area = None
         result.remarks.general.append(why)
-    return Outcome(book, result, records.is_single, chosen, sheet, reading if _has_news(records, reading) else None)
+    return Outcome(book, result, records.is_single, chosen, sheet, reading, _has_news(records, reading))
 
 
 def _has_news(records: Records, reading: Reading) -> bool:
     """One item's own ranges under our own labels need no account of how they were read."""
-    is_plain = all(each.table == "items" and not each.is_set for each in reading.entries.values())
-    return (
-        records.sheet is None or bool(reading.decisions or reading.unknown() or reading.settings.given) or not is_plain
-    )
+    lists = {each.part.source for each in records.prices if each.part.is_plain}
+    entries = [each for each in reading.entries.values() if not (each.table == "prices" and each.source in lists)]
+    is_plain = records.sheet is not None and all(each.table == "items" and not each.source for each in entries)
+    return not is_plain or bool(reading.decisions or reading.unknown() or reading.mapping.settings)
 
 
 def _with_sheet(doubt: DoubtError, book: Book) -> DoubtError:
     reading = doubt.reading
     sheet, cells = as_read_sheet(stamp.sheet_name_for(book, AS_READ), reading, can_be_set=True)
-    to_set = {each.fault: cells.get(each.choices[0].key) for each in reading.doubts if each.choices}
+    to_set = {each.fault: cells.get(each.likely[0].key) for each in open_questions(reading) if each.likely}
     faults = [
         Fault(f.where, f"{f.message} The cell is {cell}.", cell) if (cell := to_set.get(f)) else f for f in doubt.faults
     ]
@@ -128,11 +129,9 @@ def _with_sheet(doubt: DoubtError, book: Book) -> DoubtError:
 
 def _selected(records: Records, cell: Area, book: Book) -> int | None:
     """The item in whose row the cell is, on an input sheet or one of ours."""
-    for rows in records.items.tables:
-        if rows.table.source.name == cell.sheet:
-            found = rows.items[
-                (rows.table.rows == (cell.column if rows.table.is_turned else cell.row)) & (rows.items >= 0)
-            ]
+    for column, items in records.items.listings:
+        if (strip := column.strips[0]).source.name == cell.sheet:
+            found = items[(column.rows == (cell.column if strip.is_turned else cell.row)) & (items >= 0)]
             return int(found[0]) if len(found) else None
     title, codes = stamp.title_of(cell.sheet), records.items.codes
     if cell.sheet not in stamp.our_sheets(book) or title not in ITEM_COLUMNS:

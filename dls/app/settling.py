@@ -8,13 +8,15 @@ import numpy as np
 
 from dls.inputs.assemble.catalogue import assemble
 from dls.inputs.assemble.options import Defaults
+from dls.inputs.cures import Asker
 from dls.inputs.faults import CellError
-from dls.inputs.reading import Asker, Doubt, DoubtError, Reading
+from dls.inputs.reading import Doubt, DoubtError, Reading
 from dls.inputs.remarks import Remarks
-from dls.inputs.tables.mapping import Settings
+from dls.inputs.tables.mapping import Mapping
 from dls.inputs.tables.records import Records
 from dls.model.catalogue import Catalogue
 from dls.model.errors import DLSError
+from dls.outputs.questions import explain
 from dls.results.catalogue import Result, plan_catalogue
 from dls.workbook.cells import Area
 
@@ -34,32 +36,40 @@ class Request:
     item: str | None = None
     selection: Area | None = None
     progress: Callable[[int, int], None] | None = None
-    settings: Settings = field(default_factory=Settings)
+    mapping: Mapping = field(default_factory=Mapping)
     asker: Asker = Asker.BUTTON
 
 
-def read(find: Finder, request: Request, settings: Settings | None = None) -> tuple[Records, Catalogue, Remarks]:
-    """Raises `CellError` for the faults of no single item. Doubts stay in the records' reading."""
-    reading = Reading(settings or request.settings, request.asker)
+def read(find: Finder, request: Request, mapping: Mapping | None = None) -> tuple[Records, Catalogue, Remarks]:
+    """Reads and assembles. Raises `CellError` for the faults of no single item. Doubts stay in the reading."""
+    reading = Reading(mapping or request.mapping, request.asker)
     try:
         records = find(reading)
         catalogue, remarks = assemble(records, request.defaults)
         remarks.is_for_formula = request.asker.is_formula
         if reading.general.faults:
             raise CellError(reading.general.faults + (remarks.errors.get(0, []) if records.is_single else []))
-    except DoubtError:
-        raise
+    except DoubtError as error:
+        raise DoubtError([*error.every_fault, *reading.general.faults], reading) from None
     except CellError as error:
-        faults = list(dict.fromkeys([*reading.general.faults, *error.faults]))
+        faults = list(dict.fromkeys([*reading.general.faults, *error.every_fault]))
         raise (reading.error(reading.doubts, faults) if reading.doubts else CellError(faults)) from None
     return records, catalogue, remarks
 
 
 def settle(find: Finder, request: Request, *, is_table: bool = False) -> tuple[Records, Result]:
-    """Raises `DoubtError` for the doubts that change the plan."""
+    """Reads and plans. Raises `DoubtError` for the doubts that change the plan."""
+    try:
+        return _settled(find, request, is_table)
+    except DoubtError as error:
+        explain(error)
+        raise
+
+
+def _settled(find: Finder, request: Request, is_table: bool) -> tuple[Records, Result]:
     records, catalogue, remarks = read(find, request)
     reading = records.items.reading
-    if not all(doubt.can_try for doubt in reading.doubts) or sum(len(d.choices) for d in reading.doubts) > _TRIALS:
+    if not all(doubt.can_try for doubt in reading.doubts) or sum(len(d.likely) for d in reading.doubts) > _TRIALS:
         raise reading.error(reading.doubts)
     if catalogue.demand.size > _SOLVED_AT_ONCE:
         if left := [doubt for doubt in reading.doubts if _moves_demand(doubt, find, request, catalogue)]:
@@ -78,19 +88,19 @@ def settle(find: Finder, request: Request, *, is_table: bool = False) -> tuple[R
 
 def _moves_demand(doubt: Doubt, find: Finder, request: Request, catalogue: Catalogue) -> bool:
     try:
-        others = (read(find, request, request.settings.with_(choice))[1] for choice in doubt.choices)
+        others = (read(find, request, request.mapping.with_(choice))[1] for choice in doubt.likely)
         return any(not np.array_equal(other.demand, catalogue.demand) for other in others)
     except DLSError:
         return True
 
 
 def _matters(doubt: Doubt, reading: Reading, find: Finder, request: Request, result: Result) -> bool:
-    known = {choice.key for each in reading.doubts for choice in each.choices}
-    for choice in doubt.choices:
+    known = {choice.key for each in reading.doubts for choice in each.likely}
+    for choice in doubt.likely:
         try:
-            records, catalogue, remarks = read(find, request, request.settings.with_(choice))
+            records, catalogue, remarks = read(find, request, request.mapping.with_(choice))
             # A reading that leads to a further doubt has more plans than the one that is tried here.
-            if any(not each.choices or each.choices[0].key not in known for each in records.items.reading.doubts):
+            if any(not each.likely or each.likely[0].key not in known for each in records.items.reading.doubts):
                 return True
             other = plan_catalogue(catalogue, remarks, request.progress)
         except DLSError:

@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -69,9 +70,8 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 if all is planned, 1 if some items have an error, 2 if nothing could be planned.",
         allow_abbrev=False,
     )
-    plan.add_argument(
-        "file", type=Path, help="the demand: a CSV file, or a workbook that may hold the other tables too"
-    )
+    demand = "the demand: CSV files, or a workbook that may hold the other tables too"
+    plan.add_argument("file", type=Path, nargs="+", help=demand)
     plan.add_argument(
         "-o", "--output", type=Path, help="the planned workbook, which may be the input; without it, only print"
     )
@@ -83,8 +83,12 @@ def _parser() -> argparse.ArgumentParser:
         ("items", "each item's options"),
         ("open-orders", "what is already ordered, by item and due date"),
         ("suppliers", "each supplier's freight, order values and currency"),
+        ("lookup", "columns that another table gets by a key, such as the dates of orders"),
     ):
-        plan.add_argument(f"--{table}", type=Path, metavar="FILE", help=f"a CSV file or a workbook with {holds}")
+        words = f"a CSV file or a workbook with {holds}; may be repeated"
+        plan.add_argument(f"--{table}", type=Path, action="append", default=[], metavar="FILE", help=words)
+    plan.add_argument("--reading", type=Path, metavar="FILE", help="read the files as this saved reading says")
+    plan.add_argument("--save-reading", type=Path, metavar="FILE", help="save how the files were read, for --reading")
     plan.add_argument(
         "--column",
         type=_column,
@@ -118,11 +122,16 @@ def tolerate_any_console() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def printable(text: str) -> str:
+    """The text without the control characters by which a cell could steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
 def _show(messages: list[str], shown: list[str], *, is_written: bool) -> None:
     try:
         for message in messages:
-            print(message, file=sys.stderr)
-        print("\n".join(shown), flush=True)
+            print(printable(message), file=sys.stderr)
+        print(printable("\n".join(shown)), flush=True)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
         if not isinstance(error, BrokenPipeError):  # which is what `| head` gives
@@ -146,7 +155,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _show(messages, shown, is_written=bool(arguments.output or arguments.orders_csv))
         return ALL_PLANNED if is_whole else SOME_FAILED
     except DLSError as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error)), file=sys.stderr)
     except MemoryError:
         print("There is not enough memory for this input. Split it.", file=sys.stderr)
     except KeyboardInterrupt:

@@ -4,18 +4,24 @@ import os
 import sys
 import time
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from dls.app.planning import Request, plan_files
-from dls.cli.files import read_bytes, replacing
+from dls.cli import asking
+from dls.cli.files import read_files, replacing
+from dls.cli.readings import check_replaceable, load_reading, save_reading
 from dls.cli.saving import Saving
-from dls.inputs.reading import Asker
+from dls.inputs.cures import Asker, unescaped
+from dls.inputs.reading import DoubtError
 from dls.inputs.sources.opening import File
-from dls.inputs.tables.mapping import TABLES, settings_of
+from dls.inputs.tables.mapping import LOOKUP, TABLES, Mapping
 from dls.model.errors import DLSError, FileError
 from dls.model.options import ALL_OPTIONS
 from dls.outputs import text as printing
 from dls.outputs.orders_csv import orders_csv
+from dls.outputs.outcome import Outcome
+from dls.outputs.saved_reading import saved_reading
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
 from dls.solver.jit import job
@@ -56,33 +62,61 @@ class _Progress:
             print(f"\r{'':50}\r", end="", file=sys.stderr)
 
 
+def _answered(files: dict[str, list[File]], arguments: Namespace, request: Request, progress: _Progress) -> Outcome:
+    """Plans, and in a terminal asks what is in doubt and plans again. A stop on a question still saves the reading."""
+    can_ask, asked, mapping = asking.can_ask() and not arguments.json, set[str](), request.mapping
+    while True:
+        stop = None
+        try:
+            outcome = plan_files(files, arguments.encoding, replace(request, mapping=mapping))
+            reading = outcome.reading
+        except DoubtError as error:
+            stop, reading = error, error.reading
+        progress.clear()
+        if not (can_ask and reading and (answers := asking.ask(reading, asked))):
+            break
+        mapping = mapping.with_(*answers)
+    if reading and mapping != request.mapping and not arguments.save_reading:
+        asking.offer_to_save(reading)
+    if stop is None:
+        return outcome
+    if arguments.save_reading:
+        save_reading(arguments.save_reading, stop.reading)
+        stop.args = (f"{stop}\nWrote {arguments.save_reading}. The answers can be typed there, for --reading.",)
+    raise stop
+
+
 def plan(arguments: Namespace) -> tuple[bool, list[str], list[str]]:
-    """Whether every item was planned, and the lines for standard error and for standard output."""
+    """Plans and writes. Gives whether every item was planned, and the lines for standard error and standard output."""
     progress, given = _Progress(), vars(arguments)
-    paths = {table: path for table in TABLES if (path := given["file" if table == "demand" else table])}
+    paths = {table: given["file" if table == "demand" else table] for table in (*TABLES, LOOKUP)}
     defaults = {name: value for name, value in given.items() if name in ALL_OPTIONS}
     try:
         with job():
-            settings = settings_of(arguments.column, arguments.period, arguments.dates)
-            saving = Saving(list(paths.values()), arguments.output, arguments.orders_csv)
-            request = Request(defaults, arguments.item, None, progress, settings, Asker.COMMAND)
-            outcome = plan_files(
-                {table: File(path.name, read_bytes(path)) for table, path in paths.items()}, arguments.encoding, request
+            columns = [(unescaped(target), unescaped(header)) for target, header in arguments.column]
+            mapping = Mapping.of_flags(columns, arguments.period, arguments.dates)
+            mapping = mapping.over(load_reading(arguments.reading)) if arguments.reading else mapping
+            texts = {"--orders-csv": arguments.orders_csv, "--save-reading": arguments.save_reading}
+            saving = Saving(
+                [path for own in paths.values() for path in own], arguments.output, texts, arguments.reading
             )
-            export = orders_csv(outcome.result) if arguments.orders_csv else None
-            warnings = saving.save(outcome.book, outcome.report_for, export, progress.writing)
-            shown = (
-                printing.as_json(outcome)
-                if arguments.json
-                else printing.as_text(outcome, is_written=bool(arguments.output))
-            )
+            if arguments.save_reading:
+                check_replaceable(arguments.save_reading)
+            request = Request(defaults, arguments.item, None, progress, mapping, Asker.COMMAND)
+            outcome = _answered({table: read_files(own) for table, own in paths.items()}, arguments, request, progress)
+            contents = {arguments.orders_csv: orders_csv(outcome.result)} if arguments.orders_csv else {}
+            if arguments.save_reading and outcome.reading:
+                contents[arguments.save_reading] = saved_reading(outcome.reading).encode()
+            warnings = saving.save(outcome.book, outcome.report_for, contents, progress.writing)
+            is_written = bool(arguments.output)
+            shown = printing.as_json(outcome) if arguments.json else printing.as_text(outcome, is_written=is_written)
     except DLSError as error:
         if arguments.json:
-            print(printing.failure_json(arguments.file.stem, error))
+            print(printing.failure_json(arguments.file[0].stem, error))
         raise
     finally:
         progress.clear()
-    written = [f"Wrote {path}." for path in (arguments.output, arguments.orders_csv) if path and not arguments.json]
+    written = [f"Wrote {path}." for path in (arguments.output, *contents) if path and not arguments.json]
     return (
         outcome.is_whole,
         [*printing.messages(outcome), *(f"Warning: {each}" for each in warnings)],

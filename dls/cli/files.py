@@ -5,11 +5,13 @@ import hashlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
+from dls.inputs.sources.opening import File, check_files
 from dls.model import limits
 from dls.model.errors import FileError
 
@@ -22,6 +24,13 @@ def read_bytes(path: Path) -> bytes:
             return file.read(min(size, limits.UNPACKED_BYTES) + 1)
     except OSError as error:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def read_files(paths: Sequence[Path]) -> list[File]:
+    """Reads the files of one table, unless they are too large together. Two of one name go by their paths."""
+    check_files([(path.name, os.path.getsize(path) if os.path.isfile(path) else 0) for path in paths])
+    counts = Counter(path.name.casefold() for path in paths)
+    return [File(path.name if counts[path.name.casefold()] == 1 else str(path), read_bytes(path)) for path in paths]
 
 
 def real(path: Path) -> Path:

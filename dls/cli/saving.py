@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -24,21 +24,27 @@ ReportFor = Callable[[Book | None], Report]
 class Saving:
     """Made before any input is read, so that it can refuse early. `inputs[0]` holds the demand."""
 
-    def __init__(self, inputs: Sequence[Path], output: Path | None, export: Path | None) -> None:
-        self.source, self.output, self.export = inputs[0], output, export
+    def __init__(
+        self, inputs: Sequence[Path], output: Path | None, texts: Mapping[str, Path | None], reading: Path | None
+    ) -> None:
+        """`texts` are the other files to write, by their flags. Only --save-reading may replace the `reading`."""
+        self.source, self.output = inputs[0], output
         suffix = inputs[0].suffix.lower()
         suffix = suffix if suffix in (".xlsm", ".xltx", ".xltm") else ".xlsx"
         if output and output.suffix.lower() != suffix:
             hint = " For the orders as CSV, use --orders-csv." if output.suffix.lower() == ".csv" else ""
             raise FileError(f"{output} must end in {suffix}, or Excel will not open it.{hint}")
-        if export and any(_is_same(export, path) for path in (*inputs, output) if path):
-            raise FileError(f"{export} is already an input or the output. Give --orders-csv another name.")
+        taken = [*inputs, output]
+        for flag, path in texts.items():
+            if path and any(_is_same(path, each) for each in (*taken, flag != "--save-reading" and reading) if each):
+                raise FileError(f"{path} is already an input or the output. Give {flag} another name.")
+            taken.append(path)
         self._versions: dict[Path, str] = {}
-        for path in filter(None, (output, export)):
+        for path in filter(None, (output, *texts.values())):
             check_writable(path)
             self._versions[path] = version_of(path)
 
-    def save(self, book: Book | None, report_for: ReportFor, export: bytes | None, tick: Tick) -> list[str]:
+    def save(self, book: Book | None, report_for: ReportFor, contents: Mapping[Path, bytes], tick: Tick) -> list[str]:
         """Returns the warnings. `book` is the workbook that was planned, if any.
 
         `report_for` is given the workbook that the results go into: that one, another one, or None for a new one.
@@ -46,9 +52,9 @@ class Saving:
         warnings: list[str] = []
         target: FileBook | None
         with Drafts() as drafts:
-            if self.export and export is not None:
-                with drafts.open(self.export, self._versions[self.export]) as file:
-                    file.write(export)
+            for path, data in contents.items():
+                with drafts.open(path, self._versions[path]) as file:
+                    file.write(data)
             if output := self.output:
                 if isinstance(book, FileBook):
                     report = report_for(book)

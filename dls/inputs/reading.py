@@ -1,153 +1,233 @@
-"""The account of one reading: the role of each column, the decisions taken, and the doubts that are left."""
+"""The account of one reading: the mapping as it is proposed, the decisions taken, and the questions that are left."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from enum import Enum
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
-from dls.inputs.faults import CellError, Fault
-from dls.inputs.sources.located import Cell, Findings
-from dls.inputs.tables.mapping import DATES, GROUPING, IGNORE, Setting, Settings, key_of
+import numpy as np
+
+from dls.inputs.cures import Asker, answers
+from dls.inputs.faults import ALIKE_SHOWN, CellError, Fault
+from dls.inputs.findings import Findings
+from dls.inputs.sources.column import Column, Indices
+from dls.inputs.sources.located import Cell, shown
+from dls.inputs.tables.mapping import FILL, FILTERS, IGNORE, NO_FILL, TABLES, UNKNOWN, Key, Mapping, Setting, folded
+from dls.inputs.tables.saved import UNDECIDED
 from dls.model.errors import InputError
 from dls.workbook.layout import Report
-
-# The role of a column of figures that we neither know nor know to be harmless.
-UNKNOWN = "unknown"
-
-
-class Asker(Enum):
-    """Who started the reading, which decides how a doubt's cure is worded."""
-
-    COMMAND = "command"
-    BUTTON = "button"
-    PYTHON = "python"
-    # The formulas for one item take odd prices as they stand, and only warn of a misspelt option.
-    FORMULA = "formula"
-    ITEMS_FORMULA = "items formula"
-
-    @property
-    def is_formula(self) -> bool:
-        return self in (Asker.FORMULA, Asker.ITEMS_FORMULA)
 
 
 @dataclass
 class Entry:
-    """A column, row, sheet or value, and what it was taken for. The user may set any of `choices` instead."""
+    """A setting in force, with what the user needs to judge it. They may set any of `choices` instead."""
 
     table: str
     name: str
-    where: str
-    sample: str
     role: str
-    choices: Sequence[str]
-    is_set: bool = False
+    source: str = ""
+    cell: Cell | None = None
+    choices: Sequence[str] = ()
+    # A few of the values that it is about, and the roles that those values allow.
+    samples: Sequence[str] = ()
+    allowed: Sequence[str] = ()
+    # Whether the user has said it, and whether they or a saved reading have. Detecting changes only the others.
+    is_said: bool = False
+    is_fixed: bool = False
+    # Whether it rests on this month's values alone, so that a saved reading must leave it open.
+    is_passing: bool = False
     is_in_doubt: bool = False
     remark: str = ""
 
-    def as_(self, role: str) -> Setting:
-        return Setting(self.table, self.name, role)
+    @property
+    def where(self) -> str:
+        return self.cell.where if self.cell else ""
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.table, self.name, self.role, self.source, self.is_said)
+
+    def as_(self, *roles: str) -> list[Setting]:
+        return [Setting(self.table, self.name, role, self.source) for role in roles]
+
+    def change(self, role: str, remark: str = "") -> None:
+        if not self.is_fixed:
+            self.role, self.remark = role, remark
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """Each of `choices` would settle it. If `can_try`, they cover all that the input may mean."""
+    """A question. Its message offers the `likely` answers. If `can_try`, they cover all that the input may mean."""
 
     fault: Fault
-    choices: tuple[Setting, ...]
-    can_try: bool
+    likely: tuple[Setting, ...]
+    can_try: bool = False
+
+
+@dataclass
+class Receipt:
+    """What was taken from the files or sheets of one table, for a buyer to check against their source."""
+
+    table: str
+    sources: list[str] = field(default_factory=list)
+    rows_read: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    # For demand and open orders: the quantity in all, and the first and last date or period.
+    quantity: float | None = None
+    span: tuple[str, str] | None = None
+    # The items that it has rows for, or that its suppliers sell.
+    items: set[int] = field(default_factory=set)
+
+    @property
+    def rows_used(self) -> int:
+        return self.rows_read - self.left_out.total()
 
 
 class DoubtError(CellError):
     """Nothing was planned, because the input can be read in ways that give different plans."""
 
     def __init__(self, faults: Sequence[Fault], reading: "Reading") -> None:
-        super().__init__(faults)
+        super().__init__(faults, {doubt.fault for doubt in reading.doubts})
         self.reading = reading
         # The As read sheet, for the button to show.
         self.report: Report | None = None
 
 
-@dataclass
 class Reading:
-    settings: Settings = field(default_factory=Settings)
-    asker: Asker = Asker.COMMAND
-    entries: dict[tuple[str, str], Entry] = field(default_factory=dict)
-    decisions: list[Fault] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
-    # Faults and warnings: of no single item, and by item.
-    general: Findings = field(default_factory=Findings)
-    of_item: dict[int, Findings] = field(default_factory=lambda: defaultdict(Findings))
+    """All that one try at reading has found. It starts from the mapping that the user gave."""
 
-    def enter(self, table: str, name: str, where: str, sample: str, role: str, choices: Sequence[str]) -> Entry:
-        """What the user has set beats `role`."""
-        chosen = self.settings.role(table, name)
-        entry = Entry(table, name, where, sample, chosen or role, choices, chosen is not None)
-        self.entries[key_of(table, name)] = entry
-        if chosen is not None and chosen not in choices:
-            entry.is_in_doubt = True
-            message = f'"{name}" cannot have the role {chosen}. Its roles are {", ".join(choices)}.'
-            raise DoubtError([Fault(where, message)], self)
+    def __init__(self, mapping: Mapping, asker: Asker) -> None:
+        self.mapping, self.asker = mapping, asker
+        # The user's settings under the key of the source that they serve, and those that something has matched.
+        self.given = {each.key: each for each in mapping.settings if not each.source}
+        self.used: set[Setting] = set()
+        # By table and source, the folded texts at its top, among which its headers are.
+        self.texts: dict[str, dict[str, set[str]]] = defaultdict(dict)
+        self.entries: dict[Key, Entry] = {}
+        self.decisions: list[Fault] = []
+        self.receipts: dict[str, Receipt] = {}
+        # The questions that stop the plan, and those that stop only some items.
+        self.doubts: list[Doubt] = []
+        self.item_doubts: dict[Key, Doubt] = {}
+        self.general = Findings()
+        self.of_item: dict[int, Findings] = defaultdict(Findings)
+
+    def findings(self, item: int) -> Findings:
+        """An item's findings, or the general ones for a negative index."""
+        return self.of_item[item] if item >= 0 else self.general
+
+    def bind(self, table: str, source: str, texts: set[str], saved: Sequence[Setting]) -> None:
+        """Makes the mapping's settings for this table hold for one of its sources."""
+        self.texts[table][source] = texts
+        self.used.update(saved[:1])
+        for each in self.mapping.for_source(table, source, saved, texts):
+            if each.role != UNDECIDED:
+                self.given[replace(each, source=source).key] = each
+
+    def unbind(self, table: str, source: str) -> None:
+        """For a source that turned out not to hold this table."""
+        del self.texts[table][source]
+        self.given = {key: each for key, each in self.given.items() if key[:2] != (table, source.casefold())}
+        self.entries = {key: each for key, each in self.entries.items() if key[:2] != (table, source.casefold())}
+
+    def said(self, table: str, name: str, source: str = "") -> str | None:
+        """The role that the user or a saved reading gives to a name."""
+        setting = self.given.get((table, source.casefold(), "", folded(name))) if self.given else None
+        return setting.role if setting else None
+
+    def enter(self, entry: Entry) -> Entry:
+        """Adds what detecting proposes. A setting that was given takes its place."""
+        key = entry.setting.key
+        self.entries[key] = entry
+        if given := self.given.get(key):
+            self.used.add(given)
+            entry.role, entry.is_said, entry.is_fixed = given.role, given.is_said, True
+            if entry.choices and given.role not in entry.choices:
+                entry.is_in_doubt = True
+                message = f'"{entry.name}" cannot have the role {given.role}. Its roles are {", ".join(entry.choices)}.'
+                raise DoubtError([Fault(entry.where, message)], self)
         return entry
 
     def decide(self, cell: Cell, message: str) -> None:
-        """Something that a buyer would do too. It is listed, and is no warning."""
-        self.decisions.append(cell.fault(message))
+        """Notes something that a buyer would do too. It is listed, and is no warning."""
+        if (decision := cell.fault(message)) not in self.decisions[-50:]:
+            self.decisions.append(decision)
 
-    def ask(self, cell: Cell, message: str, choices: Sequence[Setting], *, can_try: bool = True) -> None:
-        """A doubt about a whole table. Reading goes on, so that the other doubts are found too."""
-        self.doubts.append(Doubt(self.question(cell, message, choices), tuple(choices), can_try))
+    def ask(self, cell: Cell, message: str, likely: Sequence[Setting], *, can_try: bool = True) -> None:
+        """Asks about a whole table. Reading goes on, so that the other questions are found too."""
+        self.doubts.append(Doubt(cell.fault(self.question(message, likely)), tuple(likely), can_try))
+        for entry in filter(None, map(self.entries.get, (each.key for each in likely))):
+            entry.is_passing = True
 
-    def ask_of(self, item: int, cell: Cell, message: str, choices: Sequence[Setting]) -> None:
-        """A doubt that stops one item alone."""
-        if not self.of_item[item].faults:
-            self.of_item[item].faults.append(self.question(cell, message, choices))
-            self.mark(choices)
+    def ask_about(self, entry: Entry, message: str, *roles: str, can_try: bool = True) -> None:
+        """Asks which role a column has, unless the user has said so."""
+        if not entry.is_said and entry.cell:
+            self.ask(entry.cell, f'"{entry.name}" {message}', entry.as_(*roles), can_try=can_try)
 
-    def stop(self, cell: Cell, message: str, choices: Sequence[Setting]) -> DoubtError:
-        """The error for a doubt past which nothing can be read."""
-        self.ask(cell, message, choices, can_try=False)
+    def ask_of(self, item: int, cell: Cell, message: str, likely: Sequence[Setting]) -> None:
+        """Asks a question that stops one item alone. Items that wait for one answer share one question."""
+        if not (findings := self.of_item[item]).faults:
+            findings.add(cell, self.question(message, likely))
+            findings.is_waiting = bool(likely)
+            if likely and likely[0].key not in self.item_doubts:
+                self.item_doubts[likely[0].key] = Doubt(findings.faults[0], tuple(likely))
+                self._mark(likely)
+
+    def stop(self, cell: Cell, message: str, likely: Sequence[Setting]) -> DoubtError:
+        """The error for a question past which this table cannot be read."""
+        self.ask(cell, message, likely, can_try=False)
         return self.error(self.doubts)
 
     def error(self, doubts: Sequence[Doubt], faults: Sequence[Fault] = ()) -> DoubtError:
         self.doubts = list(doubts)
-        for doubt in doubts:
-            self.mark(doubt.choices)
+        self._mark(choice for doubt in doubts for choice in doubt.likely)
         return DoubtError([*(doubt.fault for doubt in doubts), *faults], self)
 
-    def mark(self, choices: Sequence[Setting]) -> None:
+    def _mark(self, choices: Iterable[Setting]) -> None:
         for choice in choices:
-            if (entry := self.entries.get(choice.key)) and not entry.is_set:
-                entry.is_in_doubt = True
+            blank = Entry(choice.table, choice.name, UNKNOWN, choice.source, None, [choice.role])
+            entry = self.entries.setdefault(choice.key, blank)  # so that As read has a cell for each answer
+            entry.is_in_doubt = not entry.is_said
 
-    def question(self, cell: Cell, message: str, choices: Sequence[Setting]) -> Fault:
-        if not choices:
-            return cell.fault(message)
-        cures = " or ".join(self._cure(choice) for choice in choices[:8])
-        opening = "On the As read sheet, set" if self.asker is Asker.BUTTON else "Give"
-        opening = "Add to the options the row" if self.asker.is_formula else opening
-        if all(choice.role == IGNORE for choice in choices):
-            opening = f"To plan without it, {opening[0].lower()}{opening[1:]}"
-        return cell.fault(f"{message} {opening} {cures}.")
+    def question(self, message: str, likely: Sequence[Setting]) -> str:
+        return f"{message} {answers([*map(self.shortest, likely)], self.asker)}" if likely else message
 
-    def _cure(self, choice: Setting) -> str:
-        table, name, role = choice.table, choice.name, choice.role
-        if self.asker is Asker.BUTTON:
-            return f'"{name}" to {role}'
-        if table == DATES:
-            argument = "period" if name == GROUPING else "dates"
-            cures = {Asker.COMMAND: f"--{argument} {role}", Asker.PYTHON: f'{argument}="{role}"'}
-            return cures.get(self.asker, f'{argument}, "{role}"')
-        if self.asker is Asker.COMMAND:
-            quote = "'" if any(sign in name for sign in '"$`\\!') and "'" not in name else '"'
-            return f"--column {table}.{role}={quote}{name}{quote}"
-        return f'columns={{"{table}.{role}": "{name}"}}' if self.asker is Asker.PYTHON else f'{table}.{role}, "{name}"'
+    def shortest(self, setting: Setting) -> Setting:
+        """The setting without its source, if no other source of its table could be meant."""
+        others = [texts for source, texts in self.texts[setting.table].items() if source != setting.source]
+        header = setting.name.rpartition(": ")[0] if setting.role in FILTERS else setting.name
+        is_own = (setting.is_of_column or setting.role in FILTERS) and not any(folded(header) in t for t in others)
+        return replace(setting, source="") if is_own or not others else setting
+
+    def refuse_rows(self, column: Column, rows: Indices, items: Indices | None, why: Callable[[Cell], str]) -> None:
+        """Gives a fault to the item of each of these rows. Past a few for one item, the rest are only counted."""
+        owners = np.full(len(rows), -1) if items is None else np.maximum(items[rows], -1)
+        order = np.argsort(owners, kind="stable")
+        for group in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(rows) else ():
+            cells = [column.cell(row) for row in rows[group[: ALIKE_SHOWN + 1]].tolist()]
+            *faults, last = (cell.fault(why(cell)) for cell in cells)
+            self.findings(int(owners[group[0]])).faults += [*faults, replace(last, more=len(group) - len(cells))]
+
+    def refuse_cells(self, column: Column, rows: Indices, items: Indices | None, subject: str, cure: str) -> None:
+        self.refuse_rows(column, rows, items, lambda cell: f"{subject} is {shown(cell.value)}. {cure}")
 
     def check_settings_were_used(self) -> None:
-        for setting in self.settings.required:
-            if setting.key not in self.entries:
-                names = ", ".join(f'"{e.name}"' for e in self.entries.values() if e.table == setting.table)
-                has = f"It has {names[:600]}." if names else "There is no such table."
-                raise InputError(f'{setting.table} has no column "{setting.name}". {has}', argument="columns")
+        """Refuses a flag that matched nothing, and a saved reading that needs a table or a column which is gone."""
+        cure = "Export it again, or change the reading."
+        for first, *_ in (each for each in self.mapping.saved if each[0] not in self.used and each[0].table in TABLES):
+            raise InputError(
+                f"The saved reading has the {first.table} table {first.source}, which is not given. {cure}"
+            )
+        saved = {each for table in self.mapping.saved for each in table if not each.option}
+        gone = [each for key, each in self.given.items() if each in saved and key not in self.entries]
+        gone = [each for each in gone if each.role not in (IGNORE, "periods", FILL, NO_FILL, *FILTERS)]
+        for setting in (*gone, *(each for each in self.mapping.required if each not in self.used)):
+            names = [f'"{e.name}"' for e in self.entries.values() if e.table == setting.table and not e.setting.option]
+            has = f"It has {', '.join(names)[:600]}." if names else "There is no such table."
+            table, role, name = setting.flag
+            if setting in gone:
+                table, has = setting.table, f"The saved reading needs it as {role}. {has} {cure}"
+            what = f"takes no {role} here" if setting.option else f'has no column "{name}"'
+            raise InputError(f"{table} {what}. {has}", argument="columns")
 
     def unknown(self) -> list[Entry]:
-        return [entry for entry in self.entries.values() if entry.role == UNKNOWN]
+        return [entry for entry in self.entries.values() if entry.role == UNKNOWN and entry.cell]

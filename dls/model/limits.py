@@ -21,7 +21,11 @@ RECURSION_POLICIES = 2_000_000
 
 UNPACKED_BYTES = 500_000_000
 CSV_BYTES = 100_000_000
+READING_BYTES = 5_000_000
 # Of one sheet or CSV file that is read.
 CELLS = 6_000_000
+# Of one table: its files, whose bytes and cells count together, and the cells that joins add to it.
+FILES = 2_000
+JOINED_CELLS = 12_000_000
 ITEMS = 1_000_000
 ITEM_PERIODS = 40_000_000

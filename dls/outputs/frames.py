@@ -1,20 +1,23 @@
 """A catalogue's result as pandas tables."""
 
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from dls.inputs.reading import Reading
 from dls.model.plan import Plan
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import order_table
+from dls.outputs.reading_text import reading_json
 from dls.results.catalogue import NO_ITEM, Result
 
 
 class CataloguePlan:
     """The plans of many items. An item with an error is in `summary` and `exceptions`, and in no total."""
 
-    def __init__(self, result: Result) -> None:
-        self._result, self._codes = result, result.catalogue.codes
+    def __init__(self, result: Result, reading: Reading | None = None) -> None:
+        self._result, self._reading, self._codes = result, reading, result.catalogue.codes
         self._periods = pd.Index(result.catalogue.periods.labels, name="period", dtype=object, tupleize_cols=False)
         self.total_cost: float = result.total_cost
         self.freight_cost: float = result.freight_cost
@@ -44,6 +47,11 @@ class CataloguePlan:
         """What was assumed, such as demand past the horizon."""
         result = self._result
         return list(filter(None, (*result.notes, say.continuing(result), say.leftover(result))))
+
+    @cached_property
+    def reading(self) -> dict[str, Any]:
+        """How the tables were read, as in the command's JSON. Its `tables` are the receipts."""
+        return reading_json(self._reading)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 from dls.inputs.reading import Reading
 from dls.inputs.remarks import ItemSheet
-from dls.inputs.saved_settings import AS_READ
+from dls.inputs.tables.saved import AS_READ
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.placement import placed
 from dls.outputs.sheets.as_read import as_read_sheet
@@ -35,8 +35,9 @@ class Outcome:
     # In a catalogue, the item that gets a Policy sheet.
     focus: int | None = None
     sheet: ItemSheet | None = None
-    # How the input was read, unless there is nothing to say of that.
+    # How the input was read, and whether there is anything to say of that.
     reading: Reading | None = None
+    has_news: bool = False
 
     def __post_init__(self) -> None:
         if self.is_single:
@@ -100,7 +101,7 @@ class Outcome:
             if self.sheet and (area := self.sheet.orders_area):
                 sizes = [*item.plan.orders, *[None] * (area.rows * area.columns - item.problem.horizon)]
                 report.patches.append(Patch(area, [sizes] if area.rows == 1 else [[size] for size in sizes]))
-        if self.reading:
+        if self.reading and self.has_news:
             can_be_set = book is not None and book is self.book
             report.sheets.append(as_read_sheet(name_for(AS_READ), self.reading, can_be_set=can_be_set)[0])
         report = placed(book, report)

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from dls.inputs.faults import FAULTS_SHOWN
+from dls.inputs.faults import ALIKE_SHOWN, FAULTS_SHOWN, kind_of
 from dls.inputs.reading import DoubtError
 from dls.model import wording
 from dls.model.errors import DLSError
 from dls.outputs import catalogue_sentences as say
+from dls.outputs import questions
 from dls.outputs.item_text import item_lines
 from dls.outputs.outcome import Outcome
 from dls.outputs.reading_text import reading_json, reading_lines
@@ -70,7 +71,14 @@ def as_json(outcome: Outcome) -> str:
         for item, code in enumerate(result.catalogue.codes)
     ]
     totals = {name: getattr(result, name) for name in _TOTALS}
-    return json.dumps({**totals, "notes": notes, "items": entries, "reading": reading_json(outcome.reading)})
+    return json.dumps(
+        {
+            **totals,
+            "notes": notes,
+            "items": entries,
+            "reading": reading_json(outcome.reading if outcome.has_news else None),
+        }
+    )
 
 
 def failure_json(name: str, error: DLSError) -> str:
@@ -81,18 +89,37 @@ def failure_json(name: str, error: DLSError) -> str:
 
 
 def messages(outcome: Outcome) -> list[str]:
-    """Notes, the errors of items that were left out, and warnings."""
+    """The notes, the errors of items that were left out, and warnings."""
     if outcome.is_single and outcome.item:
         return [*outcome.item.notes, *(f"Warning: {warning}" for warning in outcome.item.warnings)]
-    result = outcome.result
-    lines = list(result.notes)
-    for item, kind, message in result.findings[:FAULTS_SHOWN]:
-        name = "" if item == NO_ITEM else result.catalogue.codes[item]
-        code = f" ({name})" if name and name[1:-1] not in message.split(": ")[:1] else ""  # a blank code is its cell
-        lines.append(f"{'Left out' if kind == 'error' else 'Warning'}{code}: {message}")
-    if (more := len(result.findings) - FAULTS_SHOWN) > 0:
-        lines.append(f"... and {more:,} more, which the Exceptions sheet and --json list.")
-    return lines
+    result, kinds = outcome.result, defaultdict[tuple[str, str], list[tuple[int, str]]](list)
+    for item, kind, message in result.findings:
+        kinds[kind, kind_of(message.partition(": ")[2])].append((item, message))
+    doubts = questions.open_questions(outcome.reading) if outcome.reading else []
+    under = {str(each.fault): questions.details(each, outcome.reading) for each in doubts if outcome.reading}
+    groups = []
+    for (level, _), found in kinds.items():
+        codes = [result.catalogue.codes[item] if item != NO_ITEM else "" for item, _ in found]
+        rest = ""
+        if len(found) > ALIKE_SHOWN:  # one fault in many items is one message
+            rest = (
+                f" The same goes for {len(found) - 1:,} more"
+                + f", such as {', '.join(codes[1:4])}" * bool(codes[1])
+                + "."
+            )
+        for name, (_, message) in zip(codes, found[: 1 if rest else None], strict=False):
+            code = (
+                f" ({name})" if name and name[1:-1] not in message.split(": ")[:1] else ""
+            )  # a blank code is its cell
+            groups.append(
+                [f"{'Left out' if level == 'error' else 'Warning'}{code}: {message}{rest}", *under.get(message, ())]
+            )
+    more = [f"... and {len(groups) - FAULTS_SHOWN:,} more, which the Exceptions sheet and --json list."]
+    return [
+        *result.notes,
+        *(line for group in groups[:FAULTS_SHOWN] for line in group),
+        *more * (len(groups) > FAULTS_SHOWN),
+    ]
 
 
 def _totals(result: Result, together: Together) -> list[str | None]:
@@ -149,7 +176,7 @@ def _linked_item(item: ItemResult, index: int, together: Together) -> list[str |
 
 def as_text(outcome: Outcome, *, is_written: bool) -> str:
     result = outcome.result
-    lines = [*(reading_lines(outcome.reading) if outcome.reading else ()), result.remarks.heading]
+    lines = [*(reading_lines(outcome.reading) if outcome.reading and outcome.has_news else ()), result.remarks.heading]
     if not outcome.is_single:
         lines += _totals(result, outcome.together)
     if outcome.item is None or outcome.focus is None:

@@ -162,5 +162,7 @@ def _solve_alone(catalogue: Catalogue, item: int, solution: Solution, with_savin
     solution.is_planned[item], solution.plans[item] = True, found.plan
     batch.fill_row(problem, found, solution.placed[offer], solution.goods[offer], solution.totals[item])
     if with_savings:
-        solution.totals[item], unused = 0.0, np.zeros((2, problem.horizon))
-        batch.solve_other(problem, unused[0], unused[1], solution.totals[item])
+        totals, unused = np.zeros(TOTALS), np.zeros((2, problem.horizon))
+        batch.solve_other(problem, unused[0], unused[1], totals)
+        savings = [batch.LOT_FOR_LOT, batch.LEFTOVER_SAVING]
+        solution.totals[item, savings] = totals[savings]

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dls_udfs
+from dls.inputs.sources.table import Table
 from dls_addin import build, log, start
 from dls_addin.places import places_for
 from dls_udfs.arguments import HELP, argument_of
@@ -180,6 +181,7 @@ def test_each_number_that_shows_as_a_percentage_is_known(load, tmp_path):
             numbers |= {place} if value == 0.5 else set()
             percents |= {place} if code.endswith("%") else set()
         sent = sent_by(addin, "DLS_POLICY", addin.range(f"B3:{' ABCDE'[columns + 1]}{rows + 2}"), 1.0, 1.0)
-        assert sent[0].cells("demand").with_percents().percents & numbers == percents & numbers
+        found = enumerate(Table.of(sent[0].cells("demand")).columns, 2)
+        assert {(row, n) for n, each in found for row in each.rows[each.percents]} & numbers == percents & numbers
 
     check()

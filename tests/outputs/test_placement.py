@@ -13,7 +13,6 @@ from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.workbook import stamp
 from dls.workbook.cells import Area
 from dls.workbook.layout import Block, Report, Sheet
-from dls.xlsx.book import FileBook
 from dls.xlsx.graft import graft
 from dls.xlsx.writer import workbook_bytes
 from tests.support import additions
@@ -171,7 +170,7 @@ def test_sheets_that_were_only_saved_again_are_simply_replaced(cli, tmp_path):
     for path in (thirds, odd):
         assert cli("plan", path, "-o", path).status == 0
     paths = convert([many, thirds, odd, *FORMAT_1.glob("*.xlsx")], tmp_path / "saved")
-    for book in map(FileBook, paths):
+    for book in map(book_of, paths):
         ours = stamp.our_sheets(book)
         assert ours
         assert [sheet for sheet in ours if book.is_as_written(sheet) or not is_untouched(book, sheet)] == []

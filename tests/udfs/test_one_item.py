@@ -106,7 +106,7 @@ def test_a_row_of_many_items_is_marked_if_it_is_not_proven(nothing_is_proven, pr
     ("prices", "options", "costs"),
     [
         ([["Supplier", "From", "Price", "Freight"], ["A", 0, 10, 5], ["B", 0, 9, 500]], [], [910, 830]),
-        ([["From", "Price", "Foo"], [0, 10, 3], [50, 9, 4]], [], [920, 860, 860]),
+        ([["From", "Price", "Foo"], [0, 10, 3], [50, 9, 4]], [], [860, 920, 860]),
         (10, [["Shelf life", "60 days"]], [920]),
     ],
 )

@@ -183,9 +183,9 @@ def test_what_a_plan_assumes_is_said_without_a_warning():
 
 @pytest.mark.parametrize("letter", ["x", "\N{PACKAGE}"])
 def test_a_long_message_goes_on_in_further_columns(letter):
-    demand = [["Item", *range(1, 13)], ["A", *[f"1{letter * 9}"] * 12], ["B", *[5] * 12]]
+    demand = [["Item", *range(1, 11)], ["A", *[f"1{letter * 9}"] * 10], ["B", *[5] * 10]]
     table = DLS_PLAN_ITEMS(demand, None, None, OPTIONS)
-    assert table[0][15:17] == ["Message", "Message, continued"]
+    assert table[0][13:15] == ["Message", "Message, continued"]
     assert {len(row) for row in table} == {len(table[0])}
     assert max(len(str(cell).encode("utf-16-le")) for row in table for cell in row) <= 2 * 255
     assert "row 2, column 11" in said(table)[0]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from dls.app.planning import Request, plan_inputs, read_inputs
+from dls.inputs.cures import Asker
 from dls.inputs.detect.one_item.option_rows import Row
-from dls.inputs.reading import Asker
-from dls.inputs.tables.one_item import Inputs
+from dls.inputs.detect.one_item.ranges import Inputs
 from dls.model.errors import DLSError, InfeasibleError, InputError, LimitError
 from dls.model.options import in_sheet_words
 from dls.outputs.outcome import Outcome
@@ -28,10 +28,10 @@ _recent: OrderedDict[str, Outcome | DLSError] = OrderedDict()
 def _inputs(arguments: Sequence[Argument], orders: Argument | None = None) -> tuple[Inputs, Request]:
     demand, order_cost, holding_cost, prices, options = arguments
     rows = {"order_cost": Row(order_cost.cells("order_cost")), "holding_cost": Row(holding_cost.cells("holding_cost"))}
-    rules, settings = split_cures(options.cells("options"))
+    rules, mapping = split_cures(options.cells("options"))
     inputs = Inputs("", demand.cells("demand"), None, rows, prices.cells("price_breaks"), rules)
     inputs.current_orders = orders.cells("orders") if orders else None
-    return inputs, Request(settings=settings, asker=Asker.FORMULA)
+    return inputs, Request(mapping=mapping, asker=Asker.FORMULA)
 
 
 def plan_item(inputs: Inputs, request: Request) -> Outcome:

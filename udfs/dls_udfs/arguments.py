@@ -58,7 +58,11 @@ class Argument:
 class _ArgumentSource(Source):
     def __init__(self, name: str, argument: Argument) -> None:
         super().__init__(name)
-        self.argument, self.knows_formats = argument, argument.area is not None
+        self.argument, self.knows_formats, self.has_formats = (
+            argument,
+            argument.area is not None,
+            bool(argument.formats),
+        )
 
     def place(self, row: int, column: int) -> tuple[str, Area | None]:
         if self.argument.area is None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dls.inputs.faults import CellError
 from dls.inputs.sources.located import Cell, Cells
-from dls.inputs.tables.mapping import TABLES, Settings, settings_of
+from dls.inputs.tables.mapping import TABLES, Mapping
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_words
 from dls.inputs.values.periods import is_period
@@ -44,13 +44,13 @@ def _cure_in(line: list[Cell]) -> tuple[str, str] | None:
     return label, _unquoted(value).lower() if label in _OF_DATES else _unquoted(value)
 
 
-def split_cures(options: Cells) -> tuple[Cells, Settings]:
+def split_cures(options: Cells) -> tuple[Cells, Mapping]:
     """The options with those rows left blank, and what the rows say."""
     if not options.values:
-        return options, Settings()
+        return options, Mapping()
     options = _in_rows(options)
     values, columns, of_dates = list(options.values), list[tuple[str, str]](), dict[str, str]()
-    settings = Settings()
+    mapping = Mapping()
     for down in range(options.height):
         if not (cure := _cure_in(line := options.line(down))):
             continue
@@ -60,7 +60,7 @@ def split_cures(options: Cells) -> tuple[Cells, Settings]:
                 columns.append(cure)
             elif of_dates.setdefault(*cure) != cure[1]:
                 raise InputError(f"{cure[0]} is given twice. Keep one.")
-            settings = settings_of(columns, **of_dates)
+            mapping = Mapping.of_flags(columns, **of_dates)
         except InputError as error:
             raise CellError([line[0].fault(str(error))]) from None
-    return replace(options, values=values), settings
+    return replace(options, values=values), mapping

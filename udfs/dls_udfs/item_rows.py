@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dls.app.planning import Request, plan_tables
-from dls.inputs.reading import Asker
+from dls.inputs.cures import Asker
 from dls.model import wording
 from dls.model.errors import DLSError, InputError
 from dls.outputs import catalogue_sentences
@@ -95,10 +95,10 @@ def item_rows(given: Mapping[str, Any]) -> list[list[Any]]:
     """`given` has the formula's arguments by name. An error that stops all items is a row too, so it can be read."""
     cells = {name: argument_of(value, name).cells(name) for name, value in given.items()}
     try:
-        cells["settings"], settings = split_cures(cells.pop("options"))
-        tables = {name: each for name, each in cells.items() if each.values}
+        cells["settings"], mapping = split_cures(cells.pop("options"))
+        tables = {name: [each] for name, each in cells.items() if each.values}
         if "demand" not in tables:
             raise InputError("demand is blank. Give the table of demand, with its header row.")
-        return _planned(plan_tables(tables, Request(settings=settings, asker=Asker.ITEMS_FORMULA)))
+        return _planned(plan_tables(tables, Request(mapping=mapping, asker=Asker.ITEMS_FORMULA))[0])
     except DLSError as error:
         return _table(_FIRST_HEADS, [(["", "error", NO_FIGURE], line) for line in str(error).splitlines()])

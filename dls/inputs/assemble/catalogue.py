@@ -7,10 +7,10 @@ from dls.inputs.assemble.figures import FigureReader
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.options import Defaults, Options
 from dls.inputs.assemble.sourcing import find_offers
-from dls.inputs.assemble.stock import demand_grid, opening_stock
+from dls.inputs.assemble.stock import demand_grid, let_run_out, opening_stock
 from dls.inputs.assemble.suppliers import Suppliers, convert_money, join_suppliers
 from dls.inputs.assemble.units import Units
-from dls.inputs.faults import Fault
+from dls.inputs.faults import Fault, grouped
 from dls.inputs.reading import Reading
 from dls.inputs.remarks import Remarks
 from dls.inputs.tables.records import Records
@@ -18,7 +18,7 @@ from dls.model import checks
 from dls.model.catalogue import Catalogue
 from dls.model.errors import DLSError
 from dls.model.options import BUDGET, COSTS, EFFORT, OPTIONS, RULES, SHOW_RECURSION, in_sheet_words
-from dls.model.problem import Floats, make_problem
+from dls.model.problem import make_problem
 from dls.model.supply import TERMS
 from dls.model.values import Values
 
@@ -41,15 +41,16 @@ def assemble(records: Records, defaults: Defaults) -> tuple[Catalogue, Remarks]:
     filled = {option.name: options.fill(option) for option in own}
     filled["holding_rate"] = _holding_rate(options, filled["holding_cost"])
     opening_stock(records, options, filled, demand)
+    let_run_out(records, filled, demand)
     _check_room(options, filled)
 
     supply.item_multiples(options)
     offers = find_offers(records, options, options.fill(OPTIONS["discount"]).constant > 0)
     supply.name_suppliers(offers, options)
-    suppliers = join_suppliers(offers, records.suppliers, reader)
+    suppliers = join_suppliers(offers, records, reader)
     terms, lead_days = supply.offer_terms(offers, suppliers, options)
     budget, effort = options.general(BUDGET), options.general(EFFORT)
-    options["min_line_value"]
+    options.has("min_line_value")  # reading it notes its currency
     convert_money(offers, suppliers, reader)
     supply.check_prices_cover(offers, options)
     supply.minimums_in_money(offers, terms, options, demand)
@@ -73,27 +74,24 @@ def assemble(records: Records, defaults: Defaults) -> tuple[Catalogue, Remarks]:
 
 def _check_listed(records: Records, options: Options) -> None:
     """An item that no Items table has may well lack an option that matters."""
-    tables = [each for each in records.figures if each.role == "listed"]
-    if tables:
-        is_listed = np.zeros(options.count + 1, bool)
-        for each in tables:
-            is_listed[each.items] = True
-        options.refuse(
-            ~is_listed[:-1], "", f"the item is missing from {tables[0].name}. Add it there, or remove it here."
-        )
+    if records.listed and not any(part.option("missing") == "plan" for part, _ in records.listed):
+        is_listed, part = np.zeros(options.count + 1, bool), records.listed[0][0]
+        for _, items in records.listed:
+            is_listed[items] = True
+        message = f"the item is missing from {part.source}. Add it there, or remove it here. It can be planned without."
+        for item in np.flatnonzero(~is_listed[:-1]).tolist():
+            options.reading.ask_of(item, records.demand.cell_of(item), message, [part.setting("(missing)", "plan")])
 
 
 def _holding_rate(options: Options, cost: Values) -> Values:
     """With a yearly rate spread over the periods. A rate stands in for the holding cost."""
     rate, yearly = (options.fill(OPTIONS[name], rival).constant for name, rival in (_RATES, _RATES[::-1]))
-    options.refuse(
-        (rate > 0) & (yearly > 0), _RATES[1], "both Holding rate and Holding rate a year are given. Keep one."
-    )
+    message = "both Holding rate and Holding rate a year are given. Keep one."
+    options.refuse((rate > 0) & (yearly > 0), _RATES[1], message)
     if yearly.any():
         share = options.reader.lasting("year", np.arange(options.count))
-        options.refuse(
-            (yearly > 0) & np.isnan(share), _RATES[1], "Holding rate a year needs Periods a year, such as 12 or 52."
-        )
+        message = "Holding rate a year needs Periods a year, such as 12 or 52."
+        options.refuse((yearly > 0) & np.isnan(share), _RATES[1], message)
         rate = rate + yearly / np.nan_to_num(np.round(1 / share, 9), nan=1.0)
     cost.constant[np.isnan(cost.constant) & (rate > 0)] = 0.0
     options.refuse_missing(OPTIONS["holding_cost"], np.isnan(cost.constant))
@@ -104,16 +102,10 @@ def _check_room(options: Options, filled: dict[str, Values]) -> None:
     safety, room = filled["safety_stock"], filled["max_stock"]
     for item in {*np.flatnonzero(safety.constant > room.constant).tolist(), *safety.by_period, *room.by_period}:
         if np.any(safety[item] > room[item] + checks.NOISE):
-            limit: Floats = np.broadcast_to(room[item], options.horizon)
+            limit = [None if most == np.inf else most for most in np.broadcast_to(room[item], options.horizon)]
             try:
-                make_problem(
-                    [0] * options.horizon,
-                    0,
-                    0,
-                    periods=options.reader.periods.labels,
-                    safety_stock=safety[item],
-                    max_stock=[None if most == np.inf else most for most in limit],
-                )
+                labels = options.reader.periods.labels
+                make_problem([0] * options.horizon, 0, 0, periods=labels, safety_stock=safety[item], max_stock=limit)
             except DLSError as error:
                 cell = options.cell("safety_stock", item, error.period or 0) or options.records.demand.cell_of(item)
                 options.reading.of_item[item].faults.append(cell.fault(in_sheet_words(str(error))))
@@ -143,11 +135,9 @@ def _remarks(reading: Reading, records: Records, options: Options, offers: Offer
         return (cell or records.demand.cell_of(item, -1 if error.period is None else error.period)).fault(message)
 
     remarks = Remarks(locate, general=list(dict.fromkeys(reading.general.warnings)), notes=records.notes)
-    remarks.errors = {
-        item: list(dict.fromkeys(found.faults)) for item, found in sorted(reading.of_item.items()) if found.faults
-    }
+    remarks.errors = {item: grouped(found.faults) for item, found in sorted(reading.of_item.items()) if found.faults}
     remarks.warnings = {
-        item: list(dict.fromkeys(found.warnings)) for item, found in reading.of_item.items() if found.warnings
+        item: [*dict.fromkeys(each.warnings)] for item, each in reading.of_item.items() if each.warnings
     }
     remarks.planned_without = [f'"{entry.name}" ({entry.where})' for entry in reading.unknown()]
     return remarks

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from dls.inputs.assemble.figures import FigureReader, Read, option_of
-from dls.inputs.detect.rows import differing
+from dls.inputs.assemble.figures import FigureReader, Read, option_of, whole_periods
+from dls.inputs.cures import Asker
 from dls.inputs.faults import Fault
-from dls.inputs.reading import Asker
+from dls.inputs.sources.column import Column, Indices, Mask, differing, first_rows
 from dls.inputs.sources.located import Cell, Source, shown
-from dls.inputs.sources.table import Mask, blanks
 from dls.inputs.tables.item_list import EVERY_ITEM, NO_ITEM
+from dls.inputs.tables.mapping import IGNORE
 from dls.inputs.tables.records import Figures, Records
 from dls.model import checks
 from dls.model.errors import DLSError
@@ -23,6 +23,7 @@ from dls.model.values import Values, encoded
 
 # Values for the options that the cells leave out, as `dls.solve` takes them.
 Defaults = Mapping[str, Any]
+_EVERY_PERIOD = "One number for Receipts means that this much arrives in every period."
 
 
 def missing_cost(option: Option) -> str:
@@ -41,22 +42,23 @@ class Options:
         self.records, self.reader, self.reading = records, reader, reader.reading
         self.count, self.horizon = len(records.items), len(reader.periods)
         self.figures: dict[str, list[Figures]] = defaultdict(list)
-        for each in (*records.demand.figures, *records.figures):
+        for each in records.figures:
             if option := option_of(each.role):
                 if self.count == 1 and option.name not in ("budget", "effort"):
                     each = replace(each, items=np.where(each.items == EVERY_ITEM, 0, each.items))
                 self.figures[option.name].append(each)
         for name, text in defaults.items():
             if is_a_time(ALL_OPTIONS[name], text) and not any(EVERY_ITEM in each.items for each in self.figures[name]):
-                cell = Cell(
-                    text, _Argument(name if self.reading.asker is Asker.PYTHON else ALL_OPTIONS[name].flag), 1, 1
-                )
-                self.figures[name].append(Figures.of_cells(name, replace(cell, value=name), [cell], EVERY_ITEM))
+                source = _Argument(name if self.reading.asker is Asker.PYTHON else ALL_OPTIONS[name].flag)
+                column = Column.of_cells(Cell(name, source, 1, 1), [Cell(text, source, 1, 1)])
+                self.figures[name].append(Figures(name, column, np.array([EVERY_ITEM])))
         self.defaults = {name: value for name, value in defaults.items() if not is_a_time(ALL_OPTIONS[name], value)}
         self.own: dict[str, Values] = {}
         self.for_all: dict[str, float | Floats] = {}
         self.lead_days = np.full(self.count, np.nan)
         self.price_currency = ""
+        # The items that have receipts from elsewhere than a table of open orders.
+        self._received: set[int] = set()
 
     def __getitem__(self, name: str) -> Values:
         if name not in self.own:
@@ -74,14 +76,12 @@ class Options:
         empty = None
         for figures in reversed(self.figures[name]):
             rows = np.flatnonzero((figures.items == item) | (figures.items == EVERY_ITEM))
-            filled = rows[~blanks(figures.values[rows])]
-            if figures.periods is not None and (figures.periods[filled] <= period).any():
-                return figures.cell(
-                    int(max(filled[figures.periods[filled] <= period], key=figures.periods.__getitem__))
-                )
+            filled = rows[~figures.column.is_blank[rows]]
+            if figures.periods is not None and len(begun := filled[figures.periods[filled] <= period]):
+                return figures.column.cell(int(begun[figures.periods[begun].argmax()]))
             if len(filled):
-                return figures.cell(int(filled[0]))
-            empty = figures.cell(int(rows[0])) if len(rows) else empty
+                return figures.column.cell(int(filled[0]))
+            empty = figures.column.cell(int(rows[0])) if len(rows) else empty
         return empty
 
     def refuse(self, items: Mask | Sequence[int], name: str, message: str) -> None:
@@ -108,30 +108,35 @@ class Options:
             self._place_constant(option, own, read, items)
         if is_for_all:
             if name in self.for_all and not np.array_equal(self.for_all[name], own[0]):
-                self.reading.general.faults.append(
-                    figures.label.fault(
-                        f"{option.label} is also given in {self.figures[name][0].label.where}. Keep one."
-                    )
-                )
+                self.reading.general.add(figures.label, self._twice(option))
             self.for_all[name] = own[0]
-        if read.days is not None:
-            self.lead_days[slice(None) if is_for_all else items[items >= 0]] = (
-                np.where(self.has(name), self.lead_days, read.days[items >= 0][0])
-                if is_for_all
-                else read.days[items >= 0]
-            )
+        if read.days is not None and name == "lead_time":
+            if is_for_all:
+                self.lead_days = np.where(self.has(name), self.lead_days, read.days[items >= 0][0])
+            else:
+                self.lead_days[items[items >= 0]] = read.days[items >= 0]
 
-    def _refuse_differing(self, option: Option, read: Read, groups: np.ndarray, cure: str) -> None:
+    def _twice(self, option: Option) -> str:
+        return f"{option.label} is also given in {self.figures[option.name][0].label.where}. Keep one."
+
+    def _refuse_differing(self, option: Option, read: Read, groups: Indices, cure: str) -> None:
+        values = whole_periods(read.values) if option.name == "lead_time" else read.values
         if np.bincount(groups[groups >= 0]).max() > 1:
-            for first, other in differing(groups, np.unique(read.values, return_inverse=True)[1]):
-                earlier = read.figures.cell(first)
-                self.reader.findings(read.figures, other).refuse(
-                    read.figures.cell(other),
-                    option.label.lower(),
-                    f"It is {shown(earlier.value)} in {earlier.where}. {cure}",
+            for first, other in differing(groups, np.unique(values, return_inverse=True)[1]):
+                earlier, cell = read.figures.column.cell(first), read.figures.column.cell(other)
+                message = (
+                    f"{option.label.lower()} is {shown(cell.value)}. It is {shown(earlier.value)} in {earlier.where}."
                 )
+                self._ask(read.figures, other, f"{message} {cure}")
 
-    def _place_constant(self, option: Option, own: Values, read: Read, items: np.ndarray) -> None:
+    def _ask(self, figures: Figures, row: int, message: str) -> None:
+        """A fault of this row's item. A table's column can be left out instead of being mended."""
+        if figures.items[row] >= 0 and figures.is_column:
+            self.reading.ask_of(int(figures.items[row]), figures.column.cell(row), message, figures.as_(IGNORE))
+        else:
+            self.reader.findings(figures, row).add(figures.column.cell(row), message)
+
+    def _place_constant(self, option: Option, own: Values, read: Read, items: Indices) -> None:
         used = items >= 0
         values = np.full(len(own.constant), np.nan)
         values[items[used]] = read.values[used]
@@ -139,73 +144,68 @@ class Options:
             values[items[used]] = np.bincount(items[used], read.values[used])[items[used]]
         else:
             self._refuse_differing(option, read, items, "It has one value for all periods.")
-        if option.name in ("reserved_stock", "past_due") or (read.figures.adds_up and read.figures.is_set):
+        if option.name in ("reserved_stock", "past_due") or (read.figures.adds_up and read.figures.is_said):
             values = np.where(np.isnan(own.constant), values, own.constant + np.nan_to_num(values))
         else:
-            for item in np.flatnonzero(~np.isnan(own.constant + values) & (own.constant != values)).tolist():
-                message = f"{option.label} is also given in {self.figures[option.name][0].label.where}. Keep one."
-                self.reading.of_item[item].faults.append(
-                    read.figures.cell(int(np.argmax(items == item))).fault(message)
-                )
+            one, other = (
+                whole_periods(each) if option.name == "lead_time" else each for each in (own.constant, values)
+            )
+            first = first_rows(items)
+            for item in np.flatnonzero(~np.isnan(one + other) & (one != other)).tolist():
+                self._ask(read.figures, int(first[item]), self._twice(option))
         own.constant = np.where(np.isnan(values), own.constant, values)
         if option.name == "receipts" and np.nansum(values) and self.horizon > 1:
-            self.reading.general.warnings.append(
-                "One number for Receipts means that this much arrives in every period."
-            )
+            self.reading.general.warnings.append(_EVERY_PERIOD)
 
-    def _add_receipts(self, own: Values, read: Read, items: np.ndarray) -> None:
+    def _add_receipts(self, own: Values, read: Read, items: Indices) -> None:
         assert read.figures.periods is not None
         used = np.flatnonzero((items >= 0) & (read.values > 0))
         present, first, index = np.unique(items[used], return_index=True, return_inverse=True)
         grid = np.zeros((len(present), self.horizon))
         np.add.at(grid, (index, read.figures.periods[used]), read.values[used])
         for item, row, at in zip(present.tolist(), grid, used[first].tolist(), strict=True):
-            if item in own.by_period and read.figures.table == "open_orders":
-                message = (
-                    f"the item has receipts in {self.figures['receipts'][0].label.where} too,"
-                    " which may be the same orders. Keep one."
+            if item in self._received and read.figures.table == "open_orders":
+                where = self.figures["receipts"][0].label.where
+                self._ask(
+                    read.figures, at, f"the item has receipts in {where} too, which may be the same orders. Keep one."
                 )
-                self.reading.of_item[item].faults.append(read.figures.cell(at).fault(message))
             own.by_period[item] = row + np.nan_to_num(own[item])
+        self._received.update(present.tolist() if read.figures.table != "open_orders" else ())
         own.constant[items[items >= 0]] = np.nan_to_num(own.constant[items[items >= 0]])
 
-    def _place_by_period(self, option: Option, own: Values, read: Read, items: np.ndarray) -> None:
+    def _place_by_period(self, option: Option, own: Values, read: Read, items: Indices) -> None:
         """A blank repeats the value before it."""
         figures, periods, used = read.figures, read.figures.periods, items >= 0
         assert periods is not None
-        self._refuse_differing(
-            option, read, np.where(used, items * self.horizon + periods, -1), "Give one for each period."
-        )
+        slots = np.where(used, items * self.horizon + periods, -1)
+        self._refuse_differing(option, read, slots, "Give one for each period.")
         present, index = np.unique(items[used], return_inverse=True)
         grid = np.full((len(present), self.horizon), np.nan)
         grid[index, periods[used]] = read.values[used]
         is_given = ~np.isnan(grid)
         last = np.maximum.accumulate(np.where(is_given, np.arange(self.horizon), 0), axis=1)
         grid = np.take_along_axis(grid, last, axis=1)
-        has_blanks = np.isin(present, np.maximum(figures.items[blanks(figures.values) & (figures.items != NO_ITEM)], 0))
+        has_blanks = np.isin(
+            present, np.maximum(figures.items[figures.column.is_blank & (figures.items != NO_ITEM)], 0)
+        )
         for n in np.flatnonzero(np.isnan(grid[:, 0])).tolist():
             item = int(present[n])
             start = grid[n, np.argmax(is_given[n])] if not has_blanks[n] else own.constant[item]
             if np.isnan(start) and option.kind is Kind.MONEY:
                 rows = np.flatnonzero((np.maximum(figures.items, 0) == item) & (figures.items != NO_ITEM))
                 row = int(rows[np.argmin(periods[rows])])
-                if not any(
-                    fault.where == figures.cell(row).where for fault in self.reader.findings(figures, row).faults
-                ):
-                    self.reader.findings(figures, row).refuse(
-                        figures.cell(row),
-                        option.label.lower(),
-                        "Type it for the first period: a blank repeats the value before it.",
-                    )
+                findings, cell = self.reader.findings(figures, row), figures.column.cell(row)
+                if not any(fault.where == cell.where for fault in findings.faults):
+                    cure = "Type it for the first period: a blank repeats the value before it."
+                    findings.refuse(cell, option.label.lower(), cure)
             grid[n, np.isnan(grid[n])] = encoded(option, option.default) if np.isnan(start) else start
         if option.kind is Kind.LIMIT and self.count > 1 and figures.table == "demand":
             for n in np.flatnonzero(((grid == 0) & ~is_given).any(axis=1)).tolist():
-                message = (
-                    f"{option.label.lower()} is 0 in one period and not given in the next,"
-                    " which may or may not be closed too. Type 0 or none there."
+                row, cure = int(np.argmax((items == present[n]) & (read.values == 0))), "Type 0 or none there."
+                doubt = "is 0 in one period and not given in the next, which may or may not be closed too."
+                self.reader.findings(figures, row).add(
+                    figures.column.cell(row), f"{option.label.lower()} {doubt} {cure}"
                 )
-                row = int(np.argmax((items == present[n]) & (read.values == 0)))
-                self.reader.findings(figures, row).faults.append(figures.cell(row).fault(message))
         own.constant[present] = grid[:, 0]
         own.by_period |= {int(present[n]): grid[n] for n in np.flatnonzero((grid != grid[:, :1]).any(axis=1))}
 
@@ -215,21 +215,19 @@ class Options:
         if option.name not in self.defaults:
             return self.for_all.get(option.name)
         flag = self.defaults[option.name]
-        is_row = option.per_period and checks.is_row(flag)
-        value = (
-            np.array(checks.per_period(flag, option.name, option.kind, self.reader.periods.labels), float)
-            if is_row
-            else encoded(option, flag)
-        )
+        value: float | Floats
+        if option.per_period and checks.is_row(flag):
+            value = np.array(checks.per_period(flag, option.name, option.kind, self.reader.periods.labels), float)
+        else:
+            value = encoded(option, flag)
         if option.name in self.for_all:
             self._warn_of_flag(option, option.name, not np.all(value == self.for_all[option.name]))
         return self.for_all.get(option.name, value)
 
     def _warn_of_flag(self, option: Option, name: str, is_overruled: bool) -> None:
         if is_overruled and (cell := self.cell(name, 0)):
-            self.reading.general.warn(
-                cell, f"this was used, and {option.flag} was not. A flag fills only what the files leave blank."
-            )
+            message = f"this was used, and {option.flag} was not. A flag fills only what the files leave blank."
+            self.reading.general.warn(cell, message)
 
     def fill(self, option: Option, rival: str | None = None) -> Values:
         """An item's own cell for the `rival` option beats a flag too. A cost that nothing gives stays NaN."""
@@ -242,11 +240,8 @@ class Options:
         is_beaten = has_own | self.has(rival) if rival else has_own
         if value is not None and option.name in self.defaults and is_beaten.all():
             is_same = not own.by_period and np.ndim(value) == 0 and (own.constant == value).all()
-            self._warn_of_flag(
-                option,
-                option.name if has_own[0] else str(rival),
-                not (is_same or (self.count == 1 and np.all(own[0] == value))),
-            )
+            is_same = is_same or (self.count == 1 and np.all(own[0] == value))
+            self._warn_of_flag(option, option.name if has_own[0] else str(rival), not is_same)
         default = np.nan if option.kind is Kind.MONEY else encoded(option, option.default)
         filled = Values(np.where(has_own, own.constant, default), dict(own.by_period))
         if value is not None:
@@ -254,14 +249,12 @@ class Options:
             if isinstance(value, np.ndarray) and (value != value[0]).any():
                 filled.by_period |= dict.fromkeys(np.flatnonzero(~is_beaten).tolist(), value)
             if option.name == "receipts" and np.ndim(value) == 0 and value and self.horizon > 1 and not is_beaten.all():
-                self.reading.general.warnings.append(
-                    "One number for Receipts means that this much arrives in every period."
-                )
+                self.reading.general.warnings.append(_EVERY_PERIOD)
         return filled
 
     def refuse_missing(self, option: Option, items: Mask) -> None:
         """One fault for all, if the cost has no cell anywhere."""
         if items.all() and not self.figures[option.name]:
-            self.reading.general.faults.append(Fault(self.records.demand.cell(0, -1).source.name, missing_cost(option)))
+            self.reading.general.faults.append(Fault(self.records.demand.cell_of(0).source.name, missing_cost(option)))
         elif items.any():
             self.refuse(items, option.name, missing_cost(option))

@@ -1,15 +1,17 @@
-"""Each item's demand by period, and the stock that it starts with."""
+"""Works out each item's demand by period, and the stock that it starts with."""
+
+from datetime import date
 
 import numpy as np
 
 from dls.inputs.assemble.options import Options
-from dls.inputs.assemble.units import Units, tidied
+from dls.inputs.assemble.units import Units, label_unit, tidied
+from dls.inputs.sources.column import first_rows, split_groups
 from dls.inputs.sources.located import Unreadable, shown
-from dls.inputs.sources.table import blanks, distinct
-from dls.inputs.tables.horizon import in_either_order
-from dls.inputs.tables.mapping import IGNORE, Setting
-from dls.inputs.tables.records import Demand, Figures, Records
-from dls.inputs.values.periods import moment
+from dls.inputs.tables.horizon import read_dates
+from dls.inputs.tables.mapping import IGNORE, KEEP
+from dls.inputs.tables.records import Figures, Lines, Records
+from dls.inputs.values.periods import first_day
 from dls.inputs.values.units import unit_of
 from dls.model import limits, wording
 from dls.model.checks import NOISE
@@ -18,136 +20,131 @@ from dls.model.values import Values
 
 
 def demand_grid(records: Records, units: Units, options: Options) -> Floats:
-    """By [item, period]: the lines in the item's unit, added up."""
-    demand, reading, count, horizon = records.demand, units.reading, len(records.items), len(records.demand.horizon)
-    sizes, used = _in_own_units(demand, units), demand.items >= 0
-    if demand.periods is not None:
-        places = (demand.items * horizon + demand.periods)[used]
-        grid = np.bincount(places, sizes[used, 0], count * horizon).astype(float).reshape(count, horizon)
-    elif np.array_equal(demand.items, np.arange(count)):
-        grid = sizes
-    else:
-        grid = np.zeros((count, horizon))
-        np.add.at(grid, demand.items[used], sizes[used])
+    """By [item, period]: the lines in the item's unit, added up. It is negative where surplus returns become stock."""
+    demand, reading, shape = records.demand, units.reading, (len(records.items), len(records.demand.horizon))
+    grids = [(each.is_firm, _added_up(each, _in_own_units(each, units), shape)) for each in demand.lines]
+    grid = sum((each for is_firm, each in grids[1:] if not is_firm), grids[0][1])
+    if firm := [each for is_firm, each in grids if is_firm]:
+        grid = np.where(sum(firm) > 0, np.maximum(grid, sum(firm)), grid)
     if (overdue := np.nan_to_num(options["past_due"].constant)).any():
-        grid[:, 0] += overdue
+        grid = grid + overdue[:, None] * (np.arange(shape[1]) == 0)
         reading.decide(options.figures["past_due"][0].label, "what is past due was added to the demand of period 1.")
-    if grid.min() < 0 or grid.max() > limits.QUANTITY:
-        for item in np.flatnonzero(((grid < -NOISE) | (grid > limits.QUANTITY)).any(axis=1)).tolist():
-            period = int(np.argmin(grid[item]) if grid[item].min() < -NOISE else np.argmax(grid[item]))
-            cure = (
-                "Type 0 or more, or plan in longer periods, so that returns net within one."
-                if grid[item, period] < 0
-                else f"That is past the limit of {limits.QUANTITY:,.0f}."
-            )
-            message = (
-                f"demand adds up to {wording.quantity(grid[item, period])} in"
-                f" {wording.period(period, demand.horizon.periods.labels)}. {cure}"
-            )
-            reading.of_item[item].faults.append(demand.cell_of(item, period).fault(message))
-        grid = np.clip(grid, 0, limits.QUANTITY)
+    if grid.min() >= 0 and grid.max() <= limits.QUANTITY:
+        return grid
+    least = -limits.QUANTITY if "stock" in (part.option("surplus") for part in demand.parts) else 0.0
+    for item, period in dict(np.argwhere((grid < least - NOISE) | (grid > limits.QUANTITY))[::-1].tolist()).items():
+        is_negative, when = grid[item, period] < 0, wording.period(period, demand.horizon.periods.labels)
+        cure = "Type 0 or more, or let the surplus of returns become stock."
+        cure = cure if is_negative else f"That is past the limit of {limits.QUANTITY:,.0f}."
+        ways = [part.setting("(surplus)", "stock") for part in demand.parts[: int(is_negative)]]
+        message = f"demand adds up to {wording.quantity(grid[item, period])} in {when}. {cure}"
+        reading.ask_of(item, demand.cell_of(item, period), message, ways)
+    return np.clip(grid, least, limits.QUANTITY)
+
+
+def _added_up(lines: Lines, sizes: Floats, shape: tuple[int, int]) -> Floats:
+    used = lines.items >= 0
+    if lines.periods is not None:
+        places = (lines.items * shape[1] + lines.periods)[used]
+        return np.round(np.bincount(places, sizes[used, 0], shape[0] * shape[1]).astype(float), 9).reshape(shape)
+    if np.array_equal(lines.items, np.arange(shape[0])):
+        return sizes
+    grid = np.zeros(shape)
+    np.add.at(grid, lines.items[used], sizes[used])
     return grid
 
 
-def _in_own_units(demand: Demand, units: Units) -> Floats:
-    if demand.units is None and units.of_demand is None:
-        return demand.sizes
-    indices, names = distinct(demand.units) if demand.units is not None else (np.full(len(demand.items), -1), [])
-    found = [*map(unit_of, names), units.of_demand[0] if units.of_demand else None]
-    factors: dict[tuple[int, int], float] = {}
-    pairs = list(zip(demand.items.tolist(), indices.tolist(), strict=True))
-    for line, (item, index) in enumerate(pairs):
-        if (item, index) not in factors:
-            factors[item, index], unit = 1.0, found[index]
-            try:
-                if item >= 0 and unit:
-                    factors[item, index] = units.factor(item, unit)
-                elif item >= 0 and len(units.of_table["demand"].get(item, ())) > 1 and demand.sizes[line].any():
-                    raise Unreadable("this has no unit, and the item's other lines differ in theirs. Type it.")
-                elif item >= 0 and (own := units.of_table["demand"].get(item)):
-                    factors[item, index] = units.factor(item, own[0])
-            except Unreadable as why:
-                units.reading.of_item[item].faults.append(demand.cell(line, 0).fault(str(why)))
-            if (
-                unit
-                and factors[item, index] != 1
-                and not any(d.message.startswith(f"demand in {unit.name} ") for d in units.reading.decisions)
-            ):
-                units.reading.decide(
-                    demand.cell(line, 0), f"demand in {unit.name} was multiplied by {factors[item, index]:g}."
-                )
-    by_line = np.array([factors[pair] for pair in pairs])
-    return demand.sizes if (by_line == 1).all() else tidied(demand.sizes * by_line[:, None])
+def _in_own_units(lines: Lines, units: Units) -> Floats:
+    """Each pair of an item and a unit is converted once."""
+    stated = label_unit(lines.labels)
+    if lines.units is None and stated is None:
+        return lines.sizes
+    indices, names = lines.units.distinct if lines.units else (np.full(len(lines.items), -1), [])
+    found, pairs, said = [*map(unit_of, names), stated], split_groups(lines.items, indices), set()
+    factors = np.ones(pairs.max(initial=0) + 2)
+    for pair, line in enumerate(first_rows(pairs).tolist()):
+        item, unit = int(lines.items[line]), found[indices[line]]
+        own = [unit] if unit else units.of_table["demand"].get(item, [])
+        try:
+            if len(own) > 1 and lines.sizes[pairs == pair].any():
+                raise Unreadable("this has no unit, and the item's other lines differ in theirs. Type it.")
+            factors[pair] = units.factor(item, own[0]) if own else 1.0
+        except Unreadable as why:
+            units.reading.of_item[item].add(lines.cell(line, 0), str(why))
+        if unit and factors[pair] != 1 and unit.name not in said:
+            said.add(unit.name)
+            units.reading.decide(lines.cell(line, 0), f"demand in {unit.name} was multiplied by {factors[pair]:g}.")
+    return lines.sizes if (factors == 1).all() else tidied(lines.sizes * factors[pairs][:, None])
 
 
 def opening_stock(records: Records, options: Options, filled: dict[str, Values], demand: Floats) -> None:
-    """Takes off what is reserved or expires, and adds what arrives at once."""
-    stock, reading = filled["opening_stock"].constant, options.reading
-    if (due := np.nan_to_num(options["due_now"].constant)).any():
-        for item in np.flatnonzero(due).tolist():
-            filled["receipts"].by_period[item] = filled["receipts"][item] + due[item] * (
-                np.arange(options.horizon) == 0
-            )
+    """Takes off what is reserved or expires, and adds what arrives at once. Surplus returns become receipts."""
+    stock, receipts, reading = filled["opening_stock"].constant, filled["receipts"], options.reading
+    due = np.nan_to_num(options["due_now"].constant)
+    for item in np.flatnonzero(due).tolist():
+        receipts.by_period[item] = receipts[item] + due[item] * (np.arange(options.horizon) == 0)
+    if demand.min() < 0:
+        for item in (returned := np.flatnonzero(demand.min(axis=1) < 0).tolist()):
+            receipts.by_period[item] = receipts[item] + np.maximum(-demand[item], 0)
+        surplus = f"{wording.quantity(-demand[demand < 0].sum())} units of {wording.count(len(returned), 'item')}"
+        message = f"more came back than was needed in a period, and became stock: {surplus}, first this one."
+        reading.decide(records.demand.cell_of(int(returned[0]), int(demand[returned[0]].argmin())), message)
+        np.maximum(demand, 0, out=demand)
     is_projected = options.has("projected_stock") & ~options.has("opening_stock") & (stock == 0)
     for item in np.flatnonzero(is_projected & (options["projected_stock"].constant > 0)).tolist():
-        arriving = np.ravel(filled["receipts"][item])[0] + np.nan_to_num(options["planned_receipts"].constant[item])
+        arriving = np.ravel(receipts[item])[0] + np.nan_to_num(options["planned_receipts"].constant[item])
         before = round(options["projected_stock"].constant[item] + demand[item, 0] - arriving, limits.DECIMALS)
         if before > 0 and options.figures["planned_receipts"]:
-            stock[item] = before
-            cell = options.cell("projected_stock", item)
-            reading.decide(
-                cell or records.demand.cell_of(item),
-                f"this implies an opening stock of {wording.quantity(before)}, which was used.",
-            )
+            stock[item], cell = before, options.cell("projected_stock", item) or records.demand.cell_of(item)
+            reading.decide(cell, f"this implies an opening stock of {wording.quantity(before)}, which was used.")
         elif before > 0:
-            options.refuse(
-                [item],
-                "projected_stock",
-                "there is projected stock, but no opening stock. Type it before period 1, or as Opening stock.",
-            )
+            message = "there is projected stock, but no opening stock. Type it before period 1, or as Opening stock."
+            options.refuse([item], "projected_stock", message)
     for expiry in (each for each in records.figures if each.role == "expiry"):
         _take_off_expired(records, options, expiry, stock, demand)
     if (reserved := np.nan_to_num(options["reserved_stock"].constant)).any():
-        options.refuse(
-            reserved > stock + NOISE, "reserved_stock", "more is reserved than is in stock. Add the rest to the demand."
-        )
+        message = "more is reserved than is in stock. Add the rest to the demand."
+        options.refuse(reserved > stock + NOISE, "reserved_stock", message)
         stock -= np.minimum(reserved, stock)
 
 
 def _take_off_expired(records: Records, options: Options, expiry: Figures, stock: Floats, demand: Floats) -> None:
     """Of each lot, only what the demand uses by its expiry date counts. The first to expire is used first."""
     reading, periods = options.reading, records.demand.horizon.periods
-    lots = next(
-        (
-            each
-            for each in options.figures["opening_stock"]
-            if each.items is expiry.items or np.array_equal(each.items, expiry.items)
-        ),
-        None,
-    )
+    lots = next((each for each in options.figures["opening_stock"] if each.items is expiry.items), None)
     sizes = np.nan_to_num(options.reader.read(lots).values) if lots else stock[expiry.items]
-    rows = np.flatnonzero((expiry.items >= 0) & ~blanks(expiry.values) & (sizes > 0))
-    if not len(rows):
+    if not len(rows := np.flatnonzero((expiry.items >= 0) & ~expiry.column.is_blank & (sizes > 0))):
         return
     if not periods.starts:
         message = f"{shown(expiry.label.value)} cannot be compared with periods that have no dates."
-        return reading.ask(expiry.label, message, [Setting(expiry.table, expiry.name, IGNORE)], can_try=False)
-    days = in_either_order(
-        [expiry.cell(row) for row in rows.tolist()],
-        lambda value, first: found.start if (found := moment(value, first)) else None,
-        reading,
-    )
+        return reading.ask(expiry.label, message, expiry.as_(IGNORE), can_try=False)
+    days = read_dates(expiry.column.take(rows), first_day, reading)
+    reading.refuse_cells(expiry.column, rows[days < 0], expiry.items, "the expiry date", records.demand.horizon.cure)
     used, lost = np.zeros(len(stock)), np.zeros(len(stock))
-    for row in (row for row, day in zip(rows.tolist(), days, strict=True) if not day):
-        options.reader.findings(expiry, row).refuse(expiry.cell(row), "the expiry date", records.demand.horizon.cure)
-    for day, row in sorted((day, row) for day, row in zip(days, rows.tolist(), strict=True) if day):
-        item, last = int(expiry.items[row]), periods.index_of(day)
+    for day, row in sorted(zip(days[days > 0].tolist(), rows[days > 0].tolist(), strict=True)):
+        item, last = int(expiry.items[row]), periods.index_of(date.fromordinal(int(day)))
         kept = sizes[row] if last >= len(periods) else min(sizes[row], demand[item, : last + 1].sum() - used[item])
         used[item], lost[item] = used[item] + kept, lost[item] + sizes[row] - kept
         if kept < sizes[row]:
-            reading.decide(
-                expiry.cell(row),
-                f"{wording.quantity(sizes[row] - kept)} of {records.items.codes[item]} expires unused,"
-                " and was not counted as stock.",
-            )
+            unused = f"{wording.quantity(sizes[row] - kept)} of {records.items.codes[item]}"
+            reading.decide(expiry.column.cell(row), f"{unused} expires unused, and was not counted as stock.")
     stock -= np.minimum(lost, stock)
+
+
+def let_run_out(records: Records, filled: dict[str, Values], demand: Floats) -> None:
+    """An item that is not bought meets only the demand that its stock and its open orders cover."""
+    for item, (cell, entry) in records.run_out.items():
+        supply = np.broadcast_to(filled["receipts"][item], demand.shape[1]).copy()
+        supply[0] += filled["opening_stock"].constant[item]
+        unmet = np.maximum.accumulate(np.maximum(np.cumsum(demand[item] - supply), 0))
+        demand[item] = np.maximum(demand[item] - np.diff(unmet, prepend=0.0), 0).round(9)
+        for name in ("safety_stock", "demand_continues", "allow_leftover"):
+            filled[name].constant[item] = 0.0
+            filled[name].by_period.pop(item, None)
+        first = wording.period(int(np.argmax(unmet > 0)), records.demand.horizon.periods.labels)
+        short = f"{wording.quantity(unmet[-1])} of its demand, from {first} on, is not met and is left out of the plan"
+        message = (
+            f'the item has "{entry.name}", so none is ordered, and {short if unmet[-1] else "its stock suffices"}.'
+        )
+        warning = records.items.reading.question(f"{message} It can be bought all the same.", entry.as_(KEEP))
+        records.items.reading.of_item[item].warn(cell, warning)

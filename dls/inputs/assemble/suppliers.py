@@ -6,21 +6,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dls.inputs.assemble.figures import FigureReader
+from dls.inputs.assemble.figures import FigureReader, option_of
 from dls.inputs.assemble.offers import Offers
-from dls.inputs.assemble.units import tidied
 from dls.inputs.reading import Reading
+from dls.inputs.sources.column import Indices, Mask, distinct, first_rows
 from dls.inputs.sources.located import Cell, shown
-from dls.inputs.sources.table import Indices, distinct
 from dls.inputs.tables.item_list import EVERY_ITEM, NO_ITEM
-from dls.inputs.tables.records import Figures, SupplierTable
+from dls.inputs.tables.part import Part
+from dls.inputs.tables.records import Records, column_figures
 from dls.inputs.values.units import are_one_currency, currency_of, stated
 from dls.inputs.values.words import unaccented
 from dls.model.problem import Floats
 from dls.model.supply import NO_SUPPLIER, Supplier
 
 _LEGAL_FORM = re.compile(r"\b(ltd|limited|inc|llc|gmbh|ag|co|corp|sa|sarl|srl|bv|plc|kg)\b")
-_MONEY = ("freight", "min_order_value", "free_freight_from")
+_MONEY = {"freight": 0.0, "min_order_value": 0.0, "free_freight_from": math.inf}
+_OF_OFFERS = ("order_cost", "lead_time", "lead_days", "discount_rate")
 
 
 def _loose(name: str) -> str:
@@ -29,144 +30,158 @@ def _loose(name: str) -> str:
 
 @dataclass
 class Suppliers:
+    """The suppliers, each with the cell that names it."""
+
     found: list[Supplier] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     # By offer, an index into `found`.
     of_offer: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
-    # By supplier: what stands in for an item's own order cost and lead time.
+    # By supplier: what stands in for an item's own order cost and lead time, and the discount on all its prices.
     terms: dict[str, Floats] = field(default_factory=dict)
-    # The suppliers that have a stated rate.
-    rated: set[int] = field(default_factory=set)
+
+    def term(self, name: str) -> Floats:
+        """By offer, with NaN where its supplier does not give it."""
+        return np.append(self.terms.get(name, np.full(len(self.found), np.nan)), np.nan)[self.of_offer]
 
 
-def _listed(given: SupplierTable, reader: FigureReader) -> Suppliers:
-    table, roles, reading = given.table, given.roles, reader.reading
-    column = roles.all("supplier")[0]
-    indices, names = table.codes(column)
-    is_filled = np.logical_or.reduce(
-        [~table.is_blank(n) for n, entry in roles.entries.items() if entry.role != "ignore"]
-    )
-    rows = np.flatnonzero(given.kept & is_filled).tolist()
-    used = np.where(given.kept & is_filled, EVERY_ITEM, NO_ITEM)
-    values = {}
-    for n, entry in roles.entries.items():
-        if entry.role in (*_MONEY, "exchange_rate", "order_cost") or entry.role.startswith("lead_time"):
-            figures = replace(
-                Figures.of_column(entry.role, table, n, used),
-                table="suppliers",
-                name=entry.name,
-                is_set=entry.is_set,
-                mark=given.mark,
-            )
-            read = reader.read(figures)
-            values["lead_time" if entry.role.startswith("lead_time") else entry.role] = read.values
-            values |= {} if read.days is None else {"lead_days": read.days}
+@dataclass
+class _Listed:
+    """What the tables of suppliers say of one of them: its figures with their cells, and its currency."""
 
-    def value(name: str, row: int, default: float) -> float:
-        return default if name not in values or math.isnan(values[name][row]) else float(values[name][row])
+    name: str
+    cell: Cell
+    figures: dict[str, tuple[float, Cell]] = field(default_factory=dict)
+    currency: str = ""
 
-    suppliers, seen, currency = Suppliers(), dict[str, Cell](), roles.one("currency")
-    for row in rows:
-        cell = table.cell(row, column)
-        if indices[row] < 0:
-            reading.general.refuse(cell, "the supplier", "Type its name.")
-        elif (other := seen.setdefault(_loose(names[indices[row]]), cell)) is not cell:
-            reading.general.refuse(
-                cell, "the supplier", f"It is {shown(other.value)} in {other.where} too. Keep one row."
-            )
-        else:
-            own = "" if currency is None else currency_of(table.cell(row, currency).value)
-            for n in (n for role in _MONEY for n in roles.all(role) if value(role, row, 0)):
-                if (said := stated(table.label(n).value).currency) and not are_one_currency(said, own):
-                    reading.general.refuse(
-                        table.cell(row, n),
-                        "this term",
-                        f"It is in {said}, but the supplier's currency is {own}. Give it in {own}.",
-                    )
-                own = own or said
-            rate = value("exchange_rate", row, 1.0)
-            freight, least, free = (
-                value(name, row, default) * rate for name, default in zip(_MONEY, (0, 0, math.inf), strict=True)
-            )
-            if value("exchange_rate", row, 0):
-                suppliers.rated.add(len(suppliers.found))
-            suppliers.found.append(Supplier(names[indices[row]], freight, least, free, own, rate))
-            suppliers.cells.append(cell)
-            if free == 0 and freight:
-                reading.general.refuse(
-                    table.cell(row, roles.all("free_freight_from")[0]),
-                    "free freight from",
-                    "That could mean always or never. Clear it, or the freight.",
-                )
-    suppliers.terms = {name: values[name][rows] for name in ("order_cost", "lead_time", "lead_days") if name in values}
-    reading.general.raise_faults()
+    def value(self, name: str, default: float) -> float:
+        return self.figures[name][0] if name in self.figures else default
+
+
+def _add_listed(part: Part, kept: Mask, reader: FigureReader, listed: dict[str, _Listed]) -> None:
+    """Adds one table's rows. Several tables are joined by the supplier's name."""
+    key, general, seen = part.columns("supplier")[0], reader.reading.general, dict[str, Cell]()
+    roles = [each.role for each in part.roles.values() if option_of(each.role)]
+    read = [reader.read(each) for each in column_figures(part, roles, np.where(kept, EVERY_ITEM, NO_ITEM))]
+    for row in np.flatnonzero(kept).tolist():
+        cell, index = key.cell(row), key.codes.indices[row]
+        if index < 0 or (other := seen.setdefault(_loose(name := key.codes.values[index]), cell)) is not cell:
+            cure = "Type its name." if index < 0 else f"It is {shown(other.value)} in {other.where} too. Keep one row."
+            general.refuse(cell, "the supplier", cure)
+            continue
+        own = listed.setdefault(name, _Listed(name, cell))
+        own.currency = (
+            next((currency_of(each.cell(row).value) for each in part.columns("currency")), "") or own.currency
+        )
+        for each in (each for each in read if not math.isnan(each.values[row])):
+            option, at = option_of(each.figures.role), each.figures.column.cell(row)
+            assert option
+            earlier, where = own.figures.setdefault(option.name, (float(each.values[row]), at))
+            if earlier != each.values[row]:
+                general.add(at, f"{option.label} is also given in {where.where}. Keep one.")
+            own.figures |= {} if each.days is None else {"lead_days": (float(each.days[row]), at)}
+            if option.name in _MONEY and earlier and (said := stated(each.figures.label.value).currency):
+                if not are_one_currency(said, own.currency):
+                    cure = f"It is in {said}, but the supplier's currency is {own.currency}. Give it in {own.currency}."
+                    general.refuse(at, "this term", cure)
+                own.currency = own.currency or said
+
+
+def _listed(records: Records, reader: FigureReader) -> Suppliers:
+    listed, suppliers, general = dict[str, _Listed](), Suppliers(), reader.reading.general
+    for part, kept in records.suppliers:
+        _add_listed(part, kept, reader, listed)
+    for each in listed.values():
+        rate = each.value("exchange_rate", 1.0)
+        freight, least, free = (each.value(name, default) * rate for name, default in _MONEY.items())
+        if free == 0 and freight:
+            cure = "That could mean always or never. Clear it, or the freight."
+            general.refuse(each.figures["free_freight_from"][1], "free freight from", cure)
+        if each.value("discount_rate", 0) >= 1:
+            general.refuse(each.figures["discount_rate"][1], "the discount", "Type a discount below 100%.")
+        suppliers.found.append(Supplier(each.name, freight, least, free, each.currency, rate))
+        suppliers.cells.append(each.cell)
+    suppliers.terms = {name: np.array([each.value(name, np.nan) for each in listed.values()]) for name in _OF_OFFERS}
+    general.raise_faults()
     return suppliers
 
 
-def join_suppliers(offers: Offers, given: SupplierTable | None, reader: FigureReader) -> Suppliers:
-    reading = reader.reading
-    if given is None and not offers.suppliers.any():
+def join_suppliers(offers: Offers, records: Records, reader: FigureReader) -> Suppliers:
+    """Finds each offer's supplier. Without a table of suppliers, they are those that the offers name."""
+    reading, is_listed = reader.reading, bool(records.suppliers)
+    if not is_listed and not offers.suppliers.any():
         return Suppliers(of_offer=np.full(len(offers.items), NO_SUPPLIER))
     indices, names = distinct(offers.suppliers)
-    firsts = np.unique(indices, return_index=True)[1][-len(names) :].tolist() if names else []
-    suppliers = (
-        _listed(given, reader)
-        if given
-        else Suppliers([Supplier(str(name)) for name in names], [offers.supplier_cell(n) for n in firsts])
-    )
+    cells = [offers.suppliers_at.cell(row) for row in first_rows(indices).tolist()]
+    suppliers = _listed(records, reader) if is_listed else Suppliers([Supplier(name) for name in names], cells)
     index_of = {each.name: n for n, each in enumerate(suppliers.found)}
     alike = {_loose(each.name): n for n, each in reversed(list(enumerate(suppliers.found)))}
-    suppliers.of_offer = np.array([*(index_of.get(str(name), NO_SUPPLIER) for name in names), NO_SUPPLIER])[indices]
-    for index, name in enumerate(map(str, names)):
+    suppliers.of_offer = np.array([*(index_of.get(name, NO_SUPPLIER) for name in names), NO_SUPPLIER])[indices]
+    dropped = {
+        name for part, kept in records.suppliers for name in part.columns("supplier")[0].take(~kept).codes.values
+    }
+    for index, name in enumerate(names):
         twin = alike.get(_loose(name))
-        if twin is None or suppliers.found[twin].name != name:
-            cure = f"It is missing from {given.table.source.name if given else ''}. Add it there."
-            if twin is not None:
+        if name in dropped and name not in index_of:
+            _leave_out(offers, indices == index, cells[index], records)
+        elif twin is None or suppliers.found[twin].name != name:
+            if twin is None:
+                cure = f"It is missing from {records.suppliers[0][0].source}. Add it there."
+            else:
                 cure = (
                     f'It is spelled "{suppliers.found[twin].name}" in {suppliers.cells[twin].where}. Spell both alike.'
                 )
-            shares_item = np.isin(offers.items, offers.items[suppliers.of_offer == twin]) if twin is not None else False
-            for offer in np.flatnonzero((indices == index) & (shares_item | (given is not None))).tolist():
-                reading.of_item[int(offers.items[offer])].refuse(offers.supplier_cell(offer), "the supplier", cure)
-            if given is None:
-                reading.general.warn(offers.supplier_cell(firsts[index]), f'the supplier is "{name}". {cure}')
-    if given:
+            matters = is_listed or np.isin(offers.items, offers.items[suppliers.of_offer == twin])
+            rows = np.flatnonzero((indices == index) & matters)
+            reading.refuse_cells(offers.suppliers_at, rows, offers.items, "the supplier", cure)
+            if not is_listed:
+                reading.general.warn(cells[index], f'the supplier is "{name}". {cure}')
+    if is_listed:
         _check_listed(offers, suppliers, indices < 0, reading)
+        reading.receipts["suppliers"].items.update(offers.items[suppliers.of_offer >= 0].tolist())
+        if (discounts := np.nan_to_num(suppliers.term("discount_rate"))).any():
+            offers.scale_prices(1 - discounts)
     return suppliers
 
 
-def _check_listed(offers: Offers, suppliers: Suppliers, is_unnamed: np.ndarray, reading: Reading) -> None:
+def _leave_out(offers: Offers, own: Mask, cell: Cell, records: Records) -> None:
+    """Takes away the tiers of the offers of a supplier whose row does not count."""
+    kept, reading = ~own[offers.tier_offers], records.items.reading
+    offers.tier_offers, offers.breaks, offers.prices = (
+        offers.tier_offers[kept],
+        offers.breaks[kept],
+        offers.prices[kept],
+    )
+    reading.decide(cell, f"the offers of {shown(cell.value)} were left out, as its row among the suppliers is.")
+    lacking = own & ~np.isin(offers.items, [*offers.items[offers.tier_offers], *records.run_out])
+    cure = "Its row among the suppliers is left out, and no other has this item. Keep that row, or add a price."
+    reading.refuse_cells(offers.suppliers_at, np.flatnonzero(lacking), offers.items, "the supplier", cure)
+
+
+def _check_listed(offers: Offers, suppliers: Suppliers, is_unnamed: Mask, reading: Reading) -> None:
+    """Makes sure that no supplier's terms are lost for want of its name beside a price."""
+    has_terms = [
+        each.has_terms or rate > 0 for each, rate in zip(suppliers.found, suppliers.terms["discount_rate"], strict=True)
+    ]
+    has_rates = any(each.exchange_rate != 1 for each in suppliers.found)
     if is_unnamed.all() and len(suppliers.found) == 1:
         suppliers.of_offer[:] = 0
         reading.decide(suppliers.cells[0], "this is the only supplier, so it was taken to supply every item.")
-    elif is_unnamed.all() and all(each.exchange_rate == 1 for each in suppliers.found):
-        if any(each.has_terms for each in suppliers.found):
-            reading.general.warn(suppliers.cells[0], "no price names its supplier, so these terms were not used.")
-    elif any(each.has_terms or each.exchange_rate != 1 for each in suppliers.found):
+    elif is_unnamed.all() and not has_rates and suppliers.found:
+        reading.general.warn(suppliers.cells[0], "no price names its supplier, so these terms were not used.")
+    elif any(has_terms) or has_rates:
+        message = "no supplier is named, so its freight and terms are not known. Name one in a Supplier column."
         for offer in np.flatnonzero(is_unnamed).tolist():
-            if not (faults := reading.of_item[int(offers.items[offer])].faults):
-                faults.append(
-                    offers.supplier_cell(offer).fault(
-                        "no supplier is named, so its freight and terms are not known. Name one in a Supplier column."
-                    )
-                )
-    for unused in np.setdiff1d(np.arange(len(suppliers.found)), suppliers.of_offer).tolist():
-        if suppliers.found[unused].has_terms and not is_unnamed.all():
-            reading.decide(
-                suppliers.cells[unused],
-                f'"{suppliers.found[unused].name}" supplies none of these items, so its terms were not used.',
-            )
+            reading.ask_of(int(offers.items[offer]), offers.suppliers_at.cell(offer), message, [])
+    for n in np.setdiff1d(np.flatnonzero(has_terms), suppliers.of_offer).tolist() if not is_unnamed.all() else ():
+        message = f'"{suppliers.found[n].name}" supplies none of these items, so its terms were not used.'
+        reading.decide(suppliers.cells[n], message)
 
 
 def convert_money(offers: Offers, suppliers: Suppliers, reader: FigureReader) -> None:
     """Money that no rate converts is the buyer's own, so all of it must be in one currency."""
-    reading, rates = reader.reading, np.ones(len(offers.items))
-    own = dict(reader.currencies)
-    if (
-        not suppliers.rated
-        and not offers.currencies.any()
-        and not any(each.currency for each in suppliers.found)
-        and len(own) < 2
+    reading, rates, own = reader.reading, np.ones(len(offers.items)), dict(reader.currencies)
+    if not (
+        offers.currencies.any() or any(e.currency or e.exchange_rate != 1 for e in suppliers.found) or len(own) > 1
     ):
         return
     for n in np.unique(suppliers.of_offer[suppliers.of_offer >= 0]).tolist():
@@ -176,35 +191,23 @@ def convert_money(offers: Offers, suppliers: Suppliers, reader: FigureReader) ->
     for offer, (currency, n) in enumerate(zip(offers.currencies.tolist(), suppliers.of_offer.tolist(), strict=True)):
         supplier = suppliers.found[n] if n >= 0 else Supplier("")
         if not are_one_currency(currency, supplier.currency):
-            message = (
-                f'the price is in {currency}, but "{supplier.name}" has the currency {supplier.currency}'
-                f" in {suppliers.cells[n].where}. Let them agree."
-            )
-            reading.of_item[int(offers.items[offer])].faults.append(offers.cell(offer).fault(message))
+            clash = f'"{supplier.name}" has the currency {supplier.currency} in {suppliers.cells[n].where}'
+            message = f"the price is in {currency}, but {clash}. Let them agree."
+            reading.of_item[int(offers.items[offer])].add(offers.cell(offer), message)
         elif supplier.exchange_rate != 1:
-            rates[offer] = supplier.exchange_rate
-            if currency and not supplier.currency:
-                suppliers.found[n] = replace(supplier, currency=currency)
-        elif currency:
-            own.setdefault(currency, offers.cell(offer))
+            rates[offer], suppliers.found[n] = (
+                supplier.exchange_rate,
+                replace(supplier, currency=supplier.currency or currency),
+            )
+        elif currency and currency not in own:
+            own[currency] = offers.cell(offer)
     cure = "Give each supplier in another currency than yours a Currency and an Exchange rate in the Suppliers table."
-    for one, other in ((a, b) for n, a in enumerate(own) for b in list(own)[n + 1 :] if not are_one_currency(a, b)):
-        reading.ask(
-            own[other],
-            f"this is in {other}, but {own[one].where} is in {one}, and no rate is given. {cure}",
-            [],
-            can_try=False,
-        )
-        break
+    for one, other in [(a, b) for n, a in enumerate(own) for b in list(own)[n + 1 :] if not are_one_currency(a, b)][:1]:
+        message = f"this is in {other}, but {own[one].where} is in {one}, and no rate is given. {cure}"
+        reading.ask(own[other], message, [], can_try=False)
     for currency in foreign.intersection(own):
-        reading.ask(
-            own[currency],
-            f"this is in {currency}, which has an exchange rate for another supplier but none here. {cure}",
-            [],
-            can_try=False,
-        )
+        message = f"this is in {currency}, which has an exchange rate for another supplier but none here. {cure}"
+        reading.ask(own[currency], message, [], can_try=False)
     if (rates != 1).any():
-        offers.prices = tidied(offers.prices * rates[offers.tier_offers])
-        offers.by_period = {n: tidied(rows * rates[n]) for n, rows in offers.by_period.items()}
-        if "min_line_value" in offers.terms:
-            offers.terms["min_line_value"] = offers.terms["min_line_value"] * rates
+        offers.scale_prices(rates)
+        offers.terms["min_line_value"] = offers.term("min_line_value") * rates

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from dls.inputs.assemble.figures import whole_periods
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.options import Options
 from dls.inputs.assemble.suppliers import Suppliers
-from dls.inputs.sources.table import Mask, objects
-from dls.inputs.tables.mapping import IGNORE, Setting
+from dls.inputs.sources.column import Column, Mask, first_rows, objects
+from dls.inputs.tables.mapping import IGNORE
 from dls.model import wording
 from dls.model.options import OPTIONS
 from dls.model.problem import Floats
@@ -18,18 +19,13 @@ from dls.model.values import Values
 
 def name_suppliers(offers: Offers, options: Options) -> None:
     """An offer without a supplier has the one that Items gives."""
-    records = options.records
-    for figures in (each for each in (*records.demand.figures, *records.figures) if each.role == "supplier"):
-        rows = np.flatnonzero(figures.items >= 0)[::-1]
-        row_of = np.full(options.count, -1)
-        row_of[figures.items[rows]] = rows
-        taken = np.flatnonzero(~offers.suppliers.astype(bool) & (row_of[offers.items] >= 0))
-        values = [figures.cell(row).value for row in row_of[offers.items[taken]].tolist()]
-        offers.suppliers[taken] = objects([None if value is None else wording.label(value) for value in values])
-        own, is_taken = offers.supplier_cell, set(taken.tolist())
-        offers.supplier_cell = lambda n, f=figures, own=own, at=row_of, taken=is_taken: (
-            f.cell(int(at[offers.items[n]])) if n in taken else own(n)
-        )  # type: ignore[misc]
+    for figures in (each for each in options.records.figures if each.role == "supplier"):
+        first, (indices, names) = first_rows(figures.items), figures.column.codes
+        rows = np.append(first, [-1] * (options.count - len(first))).astype(np.intp)[offers.items]
+        is_taken, own = ~offers.suppliers.astype(bool) & (rows >= 0), np.arange(len(rows))
+        offers.suppliers = np.where(is_taken, objects([*names, None])[indices[rows]], offers.suppliers)
+        both = Column.stacked([offers.suppliers_at, figures.column.take(rows)])
+        offers.suppliers_at = both.take(own + len(own) * is_taken)
 
 
 def item_multiples(options: Options) -> None:
@@ -40,47 +36,42 @@ def item_multiples(options: Options) -> None:
         tables = [found.get(item, ()) for found in units.of_table.values()]
         if len({unit for found in tables for unit in found}) < 2 and not (own.constant[item] > 0):
             figures = options.figures["pack_size"][0]
-            if not figures.is_set and (cell := options.cell("pack_size", item)):
-                choices = [Setting(figures.table, figures.name, role) for role in ("pack_size", "order_multiple")]
-                options.reading.ask_of(
-                    item,
-                    cell,
-                    f"this could be what one {units.base[item].name} holds, or how many of them to order at a time.",
-                    choices,
-                )
+            if not figures.is_said and (cell := options.cell("pack_size", item)):
+                name, parts = units.base[item].name, options.records.demand.parts
+                message = f"this could be what one of the {name} holds, or how many to order at a time."
+                message += f" Either way, stock and prices are taken to be for {name}, unless all is counted in pieces."
+                ways = [part.setting("(count_in)", "pieces") for part in parts[: len(tables[1])]]
+                options.reading.ask_of(item, cell, message, [*figures.as_("pack_size", "order_multiple"), *ways])
     own.constant = np.where(own.constant > 0, own.constant, np.where(np.isnan(packs), own.constant, packs))
     if "pack_size" in options.for_all:
         options.for_all.setdefault("order_multiple", options.for_all["pack_size"])
 
 
+def _own_or_items(offers: Offers, options: Options, name: str) -> Floats:
+    """By offer: its own figure, or else its item's, or the one for all."""
+    values = np.where(np.isnan(offers.term(name)), options[name].constant[offers.items], offers.term(name))
+    return np.where(np.isnan(values), options.for_all.get(name, np.nan), values)
+
+
 def offer_terms(offers: Offers, suppliers: Suppliers, options: Options) -> tuple[dict[str, Values], Floats]:
     """By offer: its own term, or else its item's, its supplier's, and the one for all. And the lead time in days."""
-    terms, count = {}, len(offers.items)
-    blank = np.full(count, np.nan)
-
-    def of_supplier(name: str) -> Floats:
-        return np.append(suppliers.terms[name], np.nan)[suppliers.of_offer] if name in suppliers.terms else blank
-
-    lead_days = blank
+    terms, lead_days = {}, offers.term("lead_days")
     for name in TERMS:
-        has_own, of_item = options.has(name)[offers.items], options.fill(OPTIONS[name])
-        own = offers.terms.get(name, blank)
-        stated = np.where(np.isnan(own) & ~has_own, of_supplier(name), own)
+        has_own, of_item, own = options.has(name)[offers.items], options.fill(OPTIONS[name]), offers.term(name)
+        stated = np.where(np.isnan(own) & ~has_own, suppliers.term(name), own)
         values = terms[name] = Values(np.where(np.isnan(stated), of_item.constant[offers.items], stated))
-        for offer in (
-            np.flatnonzero(np.isin(offers.items, list(of_item.by_period))).tolist() if of_item.by_period else ()
-        ):
+        for offer in np.flatnonzero(np.isin(offers.items, list(of_item.by_period))).tolist():
             row = of_item.by_period[int(offers.items[offer])]
             if np.isnan(stated[offer]):
                 values.by_period[offer] = row
             elif name == "max_order":  # a closed period is closed for every offer
                 values.by_period[offer] = np.minimum(row, stated[offer])
         if name == "lead_time":
-            lead_days = np.where(
-                np.isnan(stated),
-                options.lead_days[offers.items],
-                np.where(np.isnan(own), of_supplier("lead_days"), offers.terms.get("lead_days", blank)),
-            )
+            days = np.where(np.isnan(own), suppliers.term("lead_days"), lead_days)
+            extra = np.nan_to_num(_own_or_items(offers, options, "safety_lead_time"))
+            lead_days = np.where(np.isnan(stated), options.lead_days[offers.items], days)
+            lead_days = whole_periods(lead_days + extra * np.nan_to_num(options.reader.lasting("day", offers.items)))
+            values.constant = whole_periods(values.constant + extra)
     for offer, is_closed in offers.closed.items():
         terms["max_order"].by_period[offer] = np.where(is_closed, 0.0, terms["max_order"][offer])
     is_missing = np.zeros(options.count, bool)
@@ -95,61 +86,45 @@ def check_prices_cover(offers: Offers, options: Options) -> None:
     for item in {int(offers.items[offer]) for offer in (*offers.closed, *np.flatnonzero(~has_tiers))}:
         own = np.flatnonzero(offers.items == item).tolist()
         closed = [offers.closed.get(offer, np.full(options.horizon, not has_tiers[offer])) for offer in own]
-        if (gaps := np.logical_and.reduce(closed)).any() and not (faults := options.reading.of_item[item].faults):
-            when = wording.period(int(np.argmax(gaps)), options.reader.periods.labels)
-            faults.append(
-                offers.cell(own[0]).fault(f"no price of the item is valid in {when}. Add one, or change the dates.")
+        if (gaps := np.logical_and.reduce(closed)).any() and item in options.records.run_out:
+            offers.add_tiers(
+                np.array(own[:1] * (not has_tiers[own].any()), np.intp), *np.zeros((2, not has_tiers[own].any()))
             )
+        elif gaps.any() and not options.reading.general.faults:
+            when = wording.period(int(np.argmax(gaps)), options.reader.periods.labels)
+            dates = [e for e in options.reading.entries.values() if e.role in ("valid_from", "valid_to") and e.samples]
+            message = f"no price of the item is valid in {when}. Add one, or change the dates."
+            options.reading.ask_of(item, offers.cell(own[0]), message, [c for each in dates for c in each.as_(IGNORE)])
 
 
 def minimums_in_money(offers: Offers, terms: dict[str, Values], options: Options, demand: Floats) -> None:
-    """The least order whose goods reach the value."""
-    own = offers.terms.get("min_line_value", np.full(len(offers.items), np.nan))
-    values = np.where(np.isnan(own), options["min_line_value"].constant[offers.items], own)
-    values = np.where(np.isnan(values), options.for_all.get("min_line_value", np.nan), values)
+    """Makes a minimum in money the least order whose goods reach that value."""
+    values = _own_or_items(offers, options, "min_line_value")
     asked = np.flatnonzero(values > 0)
-    names = offers.suppliers[asked].tolist()
-    if all(names) and len(set(zip(names, values[asked].tolist(), strict=True))) == len(set(names)) < len(
-        set(offers.items[asked].tolist())
-    ):
-        for entry in (e for e in options.reading.entries.values() if e.role == "min_line_value" and not e.is_set):
-            message = (
-                f'"{entry.name}" is the same for all of a supplier\'s items.'
-                " If it is for a whole purchase order, put it in a Suppliers table."
-            )
-            options.reading.ask(
-                offers.cell(int(asked[0])), message, [entry.as_("min_line_value"), entry.as_(IGNORE)], can_try=False
-            )
+    names, count = offers.suppliers[asked].tolist(), len(set(offers.items[asked].tolist()))
+    if all(names) and len(set(zip(names, values[asked].tolist(), strict=True))) == len(set(names)) < count:
+        message = "is the same for all of a supplier's items. If it is for a whole purchase order, put it in a Suppliers table."
+        for entry in [each for each in options.reading.entries.values() if each.role == "min_line_value"]:
+            options.reading.ask_about(entry, message, "min_line_value", IGNORE, can_try=False)
     for offer in asked.tolist():
         item, is_own = int(offers.items[offer]), offers.tier_offers == offer
         tiers = sorted(zip(offers.breaks[is_own].tolist(), offers.prices[is_own].tolist(), strict=True))
         step = 1.0 if not (demand[item] % 1).any() else 0.001
         ends = [start for start, _ in tiers[1:]] + [math.inf]
-        sizes = [
-            (max(start, math.ceil(values[offer] / price / step - 1e-9) * step) if price else math.inf)
-            for start, price in tiers
-        ]
+        sizes = [max(start, math.ceil(values[offer] / p / step - 1e-9) * step) if p else math.inf for start, p in tiers]
         least = next((size for size, end in zip(sizes, ends, strict=True) if size < end), math.inf)
         has_hole = any(start > least and size > start for (start, _), size in zip(tiers, sizes, strict=True))
-        if (
-            least == math.inf
-            or has_hole
-            or offer in offers.by_period
-            or (terms["discount"].constant[offer] and len(tiers) > 1)
-        ):
-            options.refuse(
-                [item],
-                "min_line_value",
-                "with these prices, a minimum in money is no one quantity. Give it as a quantity.",
+        is_incremental = terms["discount"].constant[offer] and len(tiers) > 1
+        if least == math.inf or has_hole or offer in offers.by_period or is_incremental:
+            message = "with these prices, a minimum in money is no one quantity. Give it as a quantity."
+            options.refuse([item], "min_line_value", message)
+            continue
+        terms["min_order"].constant[offer] = max(terms["min_order"].constant[offer], round(least, 6))
+        if offer == asked[0]:
+            message = (
+                f"a minimum of {wording.money(values[offer])} in money was taken as {wording.quantity(least)} units."
             )
-        else:
-            terms["min_order"].constant[offer] = max(terms["min_order"].constant[offer], round(least, 6))
-            if offer == asked[0]:
-                options.reading.decide(
-                    options.cell("min_line_value", item) or offers.cell(offer),
-                    f"a minimum of {wording.money(values[offer])} in money was"
-                    f" taken as {wording.quantity(least)} units.",
-                )
+            options.reading.decide(options.cell("min_line_value", item) or offers.cell(offer), message)
 
 
 def supply_of(

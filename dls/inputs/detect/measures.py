@@ -1,120 +1,99 @@
-"""Rows that are an item's measures, as in an MRP record: gross requirements, scheduled receipts, projected stock."""
+"""Proposes the roles of rows that are an item's measures, as in an MRP record: requirements, receipts, stock."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from dls.inputs.detect.profile import Holds, Profile
-from dls.inputs.detect.roles import Candidate, Roles, settle
-from dls.inputs.detect.summaries import adds_up, rough_sizes
-from dls.inputs.reading import UNKNOWN, Reading
-from dls.inputs.sources.located import Cell
-from dls.inputs.sources.table import Indices, Mask, Table, as_objects, distinct
-from dls.inputs.tables.mapping import IGNORE
+from dls.inputs.detect.profile import Profile
+from dls.inputs.detect.roles import Candidate, Candidates, missing, settle
+from dls.inputs.detect.summaries import adds_up
+from dls.inputs.sources.column import Column, Mask
+from dls.inputs.tables.mapping import IGNORE, UNKNOWN
+from dls.inputs.tables.measures import RESULTS, rows_having
+from dls.inputs.tables.part import Part
+from dls.inputs.tables.spec import Holds
 from dls.inputs.tables.specs import DEMAND, MEASURES
 from dls.inputs.values import labels
+from dls.inputs.values.columns import rough_sizes
 from dls.inputs.values.states import state_of
 from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
-# Rows that follow from the others, though the stock before period 1 may be worked out from them.
-RESULTS = ("stock", "planned_receipts")
+
+def is_demand(label: Value) -> bool:
+    """Whether this labels a row of demand, and not the total of one."""
+    return MEASURES.role_of(label) == "quantity" and not labels.is_total(label)
 
 
 def _is_known(name: Value) -> bool:
     return MEASURES.knows(name) or labels.is_total(name) or DEMAND.role_of(name) in ("unit", "period")
 
 
-def are_measures(table: Table, column: int) -> bool:
-    """For a column beside the item codes."""
-    names = distinct(table.columns[column][:500])[1]
+def are_measures(column: Column) -> bool:
+    """Whether a column beside the item codes says what each row's figures are."""
+    names = column.take(slice(500)).distinct.values
     # "Demand 12" is the name of an order.
-    roles = [None if re.search(r"\d$", str(name)) else MEASURES.role_of(name) for name in names]
-    if all(map(state_of, names)):
-        return False
-    is_headed = DEMAND.role_of(table.title(column).value) == "measure"
-    return 1 < len(names) < 40 and (is_headed or ("quantity" in roles and 2 * roles.count(None) <= len(roles)))
-
-
-def is_record(table: Table, column: int) -> bool:
-    """Whether this column holds measures in place of item codes. Among item codes, "Volume" is just a code."""
-    names = [name for name in table.values(column, 300) if name is not None]
-    demands = [name for name in names if MEASURES.role_of(name) == "quantity" and not labels.is_total(name)]
-    if not demands:
-        return False
-    if 2 * sum(map(_is_known, names)) > len(names) and any(
-        {"demand", "forecast"} & set(words(name)) for name in demands
-    ):
-        return True
-    is_headed_item = DEMAND.role_of(table.title(column).value) == "item"
-    return len(names) <= 50 and (
-        all(map(_is_known, names)) or (not is_headed_item and any(map(labels.is_demand, demands)))
+    roles = [None if re.search(r"\d$", str(name)) else MEASURES.role_of(name) for name in names[:40]]
+    is_headed = DEMAND.role_of(column.title.value) == "measure"
+    are_known = "quantity" in roles and 2 * roles.count(None) <= len(roles)
+    are_known |= (
+        len(names) < 5 and any("forecast" in words(name) for name in names) and "description" not in words(column.name)
     )
+    return 1 < len(names) < 40 and (is_headed or are_known) and not all(map(state_of, names))
 
 
-@dataclass
-class RowRoles:
-    # Each row's index into the roles' candidates, or -1.
-    indices: Indices
-    roles: Roles
-
-    def having(self, role: str) -> Mask:
-        return np.isin(self.indices, self.roles.all(role))
-
-    def options(self) -> Iterator[tuple[str, Mask, Cell]]:
-        """Each option's role, rows and label."""
-        for n, entry in self.roles.entries.items():
-            if entry.role not in ("quantity", IGNORE, UNKNOWN, *RESULTS):
-                yield entry.role, self.indices == n, self.roles.candidates[n].label
+def is_record(column: Column) -> bool:
+    """Whether this column holds measures in place of item codes. Among item codes, "Volume" is just a code."""
+    names = [name for name in column.at(slice(300)) if name is not None]
+    if not (demands := [name for name in names if is_demand(name)]):
+        return False
+    known = sum(map(_is_known, names))
+    if 2 * known > len(names) and any({"demand", "forecast"} & set(words(name)) for name in demands):
+        return True
+    is_plain = any(not re.search(r"\d", str(name)) for name in demands)
+    return len(names) <= 50 and (known == len(names) or (is_plain and DEMAND.role_of(column.title.value) != "item"))
 
 
-def roles_of_rows(
-    table: Table, column: int, figures: Sequence[int], reading: Reading, idle: Collection[str], used: Mask | None = None
-) -> RowRoles:
+def propose_measures(part: Part, figures: Sequence[Column], idle: Collection[str], used: Mask) -> None:
     """`figures` are the columns that hold the rows' figures."""
-    indices, names = distinct(table.columns[column])
-    indices = indices if used is None else np.where(used, indices, -1)
-    found = {}
-    for n, name in enumerate(names):
-        if len(rows := np.flatnonzero(indices == n)[:20]):
-            values = np.concatenate([as_objects(table.columns[each][rows]) for each in figures[:200]])
-            profile, label = Profile(values), table.cell(int(rows[0]), column)
-            if MEASURES.knows(name) and profile.holds is Holds.TEXT:  # a typo must be named, and not skipped
-                profile.__dict__["holds"] = Holds.NUMBERS
-            each = found[n] = Candidate(str(name), label, profile).judge(MEASURES)
-            if (
-                each.role in RESULTS
-                or (labels.is_total(name) and each.role != "quantity")
-                or DEMAND.role_of(name) == "period"
-            ):
-                each.role = each.role if each.role in RESULTS else IGNORE
-            elif (
-                each.role == "opening_stock"
-                and not {"opening", "start"} & set(words(name))
-                and _is_by_period(table, int(rows[0]), figures)
-            ):
+    column, found = part.columns("measure")[0], Candidates()
+    for n, name in enumerate(column.distinct.values):
+        if len(rows := np.flatnonzero(used & (column.distinct.indices == n))[:20]):
+            profile = Profile(Column.stacked([each.take(rows) for each in figures[:200]]))
+            if MEASURES.knows(name) and not profile.is_blank:  # a typo must be named, and not skipped
+                profile.holds = Holds.NUMBER
+            each = found[n] = Candidate(str(name), column.cell(int(rows[0])), profile).judged(MEASURES)
+            is_by_period = sum(not figure.is_blank[rows[0]] for figure in figures[:50]) > 1
+            if (labels.is_total(name) and each.role not in ("quantity", *RESULTS)) or DEMAND.role_of(name) == "period":
+                each.role = IGNORE
+            elif each.role == "opening_stock" and not {"opening", "start"} & set(words(name)) and is_by_period:
                 each.role = "stock"
-    roles = settle(MEASURES, found, reading, idle)
+    part.measures = roles = settle(part, MEASURES, found, idle)
     if not roles.all("quantity"):
-        raise roles.missing("quantity", "demand", Holds.NUMBERS, table.title(column))
-    found_rows = RowRoles(indices, roles)
-    _check_total(table, figures, found_rows)
-    return found_rows
+        raise missing(part, roles, "demand", "quantity")
+    if roles.all(UNKNOWN):
+        _ask_about_unknown(part, found, figures, used)
 
 
-def _check_total(table: Table, figures: Sequence[int], rows: RowRoles) -> None:
-    """A total of the demand and of rows that we do not know says that those are demand too."""
-    roles, parts = rows.roles, rows.having("quantity") | rows.having(UNKNOWN)
-    for n in (n for n in roles.all(IGNORE) if roles.all(UNKNOWN) and labels.is_total(roles.entries[n].name)):
-        if adds_up(rough_sizes(table, figures), rows.indices == n, parts) and not roles.is_set(
-            roles.all("quantity")[0]
-        ):
-            choices = [roles.entries[each].as_("quantity") for each in (n, roles.all("quantity")[0])]
-            message = f'"{roles.entries[n].name}" adds other rows to "{choices[1].name}". Which is the demand?'
-            roles.reading.ask(roles.candidates[n].label, message, choices)
-
-
-def _is_by_period(table: Table, row: int, figures: Sequence[int]) -> bool:
-    return sum(table.cell(row, n).value is not None for n in figures[:50]) > 1
+def _ask_about_unknown(part: Part, found: Candidates, figures: Sequence[Column], used: Mask) -> None:
+    """Asks about rows of an unknown measure where a total, the stock or their being lines shows that they matter."""
+    roles, sizes, indices = part.measures, rough_sizes(figures), part.columns("measure")[0].distinct.indices
+    demand = roles[roles.all("quantity")[0]]
+    for n in (n for n in roles.all(IGNORE) if labels.is_total(roles[n].name) and not demand.is_said):
+        if adds_up(sizes, indices == n, rows_having(part, "quantity", UNKNOWN)):
+            message = f'"{roles[n].name}" adds other rows to "{demand.name}". Which is the demand?'
+            part.reading.ask(found[n].label, message, [*roles[n].as_("quantity"), *demand.as_("quantity")])
+    for n in roles.all(UNKNOWN):
+        if not part.periods and DEMAND.role_of(part.columns("measure")[0].title.value) != "measure":
+            message = f'lines stand beside "{demand.name}" lines, and may be demand too.'
+            part.reading.ask_about(roles[n], message, "firm_demand", "added_demand", IGNORE)
+        elif roles.all("stock") and not roles.all("receipts", "planned_receipts") and len(figures) > 2:
+            own, stock, needed = (
+                sizes[used & rows].sum(axis=0)
+                for rows in (indices == n, *(rows_having(part, r) for r in ("stock", "quantity")))
+            )
+            if own[1:].any() and np.allclose(np.diff(stock), (own - needed)[1:]):
+                part.reading.ask_about(
+                    roles[n], "adds to the stock, so it may be what is on order.", "receipts", IGNORE
+                )

@@ -1,228 +1,212 @@
-"""Which columns of a grid are periods, and which only sum them up or say something else."""
+"""Finds which columns of a grid are periods, and which only sum them up or say something else."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
 
 import numpy as np
 
-from dls.inputs.detect.profile import Holds, Profile
-from dls.inputs.detect.roles import Candidate, Roles, column_candidates, settle
-from dls.inputs.detect.summaries import rough_sizes
-from dls.inputs.reading import UNKNOWN, Reading
+from dls.inputs.detect.profile import Profile
+from dls.inputs.detect.roles import Candidates, settle
+from dls.inputs.sources.column import Column
 from dls.inputs.sources.located import shown
-from dls.inputs.sources.table import Table, as_objects, objects
-from dls.inputs.tables.horizon import Horizon, arrange, as_they_stand, check_size
-from dls.inputs.tables.mapping import DATES, GROUPING, IGNORE
+from dls.inputs.tables.horizon import check_size, timeline_of
+from dls.inputs.tables.mapping import IGNORE, UNKNOWN
+from dls.inputs.tables.part import Part
 from dls.inputs.tables.specs import DEMAND
 from dls.inputs.values import labels
-from dls.inputs.values.columns import evidence, parse
-from dls.inputs.values.numbers import Numbers, is_words
+from dls.inputs.values.columns import rough_sizes
+from dls.inputs.values.numbers import is_words
 from dls.inputs.values.periods import MONTHS, is_calendar, is_period, moment
+from dls.inputs.values.words import words
 from dls.workbook.cells import Value
+
+_EARLIER = re.compile(r"(?i)(<|before |vor ) ?\w")
+_PERIOD_WORDS = ("w", "cw", "q", "m", "p", "week", "month", "period", "year", "week of", "w per c", "w per e")
+_OF_LINES = ("period", "year", "quantity", "delivered", "returned", "order")
 
 
 @lru_cache(maxsize=4096, typed=True)
 def period_and_measure(title: Value) -> tuple[str, str] | None:
-    """
+    """Splits a header that names both a period and what its figures are.
+
     >>> period_and_measure("Jan-27 Actual qty"), period_and_measure("Budget 2027-01"), period_and_measure("Jan-27")
     (('Jan-27', 'Actual qty'), ('2027-01', 'Budget'), None)
     """
     parts = re.split(r"[ _]+", title) if isinstance(title, str) and len(title) < 60 else []
-    for cut in range(1, len(parts)):
+    for cut in range(len(parts) - 1, 0, -1):
         for period, measure in ((parts[cut:], parts[:cut]), (parts[:-cut], parts[-cut:])):
             name = " ".join(measure).strip("()[]-: ")
-            if (
-                is_words(name)
-                and not is_period(name)
-                and not is_period(f"{name} 1" if len(name) < 9 and name.lower() in _PERIOD_WORDS else "")
-                and is_calendar(" ".join(period))
-            ):
+            is_measure = is_words(name) and not is_period(name) and " ".join(words(name)) not in _PERIOD_WORDS
+            if is_measure and is_calendar(" ".join(period)):
                 return " ".join(period), name
     return None
 
 
-_EARLIER = re.compile(r"(?i)(<|before |vor ) ?\w")
-_PERIOD_WORDS = ("w", "wk", "week", "cw", "kw", "q", "m", "p", "month", "period", "fy", "week of", "w/c", "w/e")
-
-
-def with_measures_as_rows(table: Table) -> Table:
-    """Headers such as "Jan forecast, Jan actual, Feb forecast" as plain periods, with a row for each measure."""
-    split = {n: found for n, title in enumerate(table.titles()) if (found := period_and_measure(title))}
+def measures_as_rows(part: Part) -> None:
+    """Makes headers such as "Jan forecast, Jan actual, Feb forecast" plain periods, with a row for each measure."""
+    table = part.table
+    split = {n: found for n, title in enumerate(table.titles) if (found := period_and_measure(title))}
     split = {n: found for n, found in split.items() if not labels.is_total(found[1])}
     if len(split) < 2:
-        return table
-    names, periods = (list(dict.fromkeys(part[n] for part in split.values())) for n in (1, 0))
+        return
+    periods, names = (list(dict.fromkeys(each[n] for each in split.values())) for n in (0, 1))
     if len(names) == 1 or len(periods) == len(split):
-        return replace(table, header=[split[n][0] if n in split else title for n, title in enumerate(table.titles())])
-    column_of = {found: n for n, found in split.items()}
-    others = [n for n in range(table.width) if n not in split]
-    blank = objects([None] * table.height)
-    stacked = table.only_columns(others).only_rows(np.tile(np.arange(table.height), len(names)))
-    grid = [
-        np.concatenate(
-            [
-                as_objects(table.columns[column_of[key]]) if (key := (period, name)) in column_of else blank
-                for name in names
-            ]
-        )
-        for period in periods
+        part.table = table.with_titles(split[n][0] if n in split else title for n, title in enumerate(table.titles))
+        return
+    column_of, blank = {found: table.columns[n] for n, found in split.items()}, table.added("", [None] * table.height)
+    rows, grid = np.tile(np.arange(table.height), len(names)), []
+    for period in periods:
+        title = replace(next(each.title for key, each in column_of.items() if key[0] == period), value=period)
+        stacked = Column.stacked([column_of.get((period, name), blank) for name in names])
+        grid.append(replace(stacked, title=title, name=period, unit=None))
+    others = [each.take(rows) for n, each in enumerate(table.columns) if n not in split]
+    headers = [next(each.title for key, each in column_of.items() if key[1] == name) for name in names]
+    labelled = [
+        Column.of_cells(replace(cell, value="Measure"), [replace(cell, value=name)])
+        for cell, name in zip(headers, names, strict=True)
     ]
-    places = [next(table.places[n] for n, found in split.items() if found[0] == period) for period in periods]
-    return replace(
-        stacked,
-        header=[*stacked.titles(), "Measure", *periods],
-        columns=[*stacked.columns, np.repeat(objects(names), table.height), *grid],
-        places=np.array([*stacked.places, places[0], *places]),
-        units=None,
-    )
+    measure = Column.stacked(labelled).take(np.repeat(np.arange(len(names)), table.height))
+    part.reshape(table.with_columns([*others, measure, *grid]), rows)
 
 
-@dataclass
-class PeriodColumns:
-    horizon: Horizon
-    # The period of each column that has one. Columns share a period when days or weeks are grouped.
-    period_of: dict[int, int]
-    # The other columns.
-    roles: Roles
-
-
-def period_columns(
-    table: Table,
-    reading: Reading,
-    idle: Collection[str],
-    key: int,
-    label_roles: dict[int, str],
-    skipped: Collection[int] = (),
-    *,
-    is_typed: bool = False,
-) -> PeriodColumns:
-    """`key` is the column that says what the rows are. `label_roles` are roles that are already known."""
-    titles = table.titles()
-    earlier = [n for n, title in enumerate(titles) if _EARLIER.match(str(title)) and n != key]
-    label_roles = label_roles | dict.fromkeys(earlier[:1], "past_due")
-    check_size(table.source.name, 0, table.width - 100)
-    said = (
-        {n for n, title in enumerate(titles) if reading.settings.role("demand", str(title).removesuffix(".0"))}
-        if reading.settings.given
-        else set()
-    )
-    figures = [
-        n
-        for n in range(table.width)
-        if n != key and n not in {*label_roles, *skipped, *said} and not labels.is_total(titles[n])
-    ]
+def propose_periods(
+    part: Part, idle: Collection[str], key: int, known: dict[int, str], *, is_typed: bool
+) -> Candidates:
+    """Finds the periods, and settles the other columns. `key` says what the rows are, and `known` has some roles."""
+    table, titles = part.table, part.table.titles
+    check_size(part.source, table.height, 0)
+    check_size(part.source, 0, table.width - 100)
+    earlier = [n for n, title in enumerate(titles) if _EARLIER.match(str(title)) and n not in known]
+    known = known | dict.fromkeys(earlier[:1], "past_due")
+    said = {n: role for n, each in enumerate(table.columns) if (role := part.said(each.name))}
+    figures = [n for n in range(table.width) if n not in known and n not in said and not labels.is_total(titles[n])]
     # "Address 1" reads like a period, but holds text and has no others of its kind. A period full of typos has.
     kinds = {n: when.kind for n in figures if (when := moment(titles[n]) or moment(titles[n], True))}
-    sure = {kind for n, kind in kinds.items() if not kind.endswith(" ") or not _holds_text(table, n)}
-    worded = column_candidates(
+    sure = {kind for n, kind in kinds.items() if not kind.endswith(" ") or _may_be_demand(table.columns[n])}
+    worded = Candidates.of(
         table, DEMAND, [n for n in figures if kinds.get(n) not in sure and not is_calendar(titles[n])]
     )
-    open_columns = [n for n in figures if n not in worded or _is_open(worded[n])]
-    corner = titles[key]
-    if _ends_in_a_total(table, open_columns):
-        open_columns.pop()
-    found = arrange([table.title(n) for n in open_columns], corner, reading, fills=False) if open_columns else None
-    if found and is_typed:
-        placed = [n for n, number in zip(open_columns, found[1], strict=True) if number is not None]
-        odd = [n for n in open_columns if n not in placed and titles[n] is not None and not _sums_up(table, n, placed)]
-        if any(placed[0] < n < placed[-1] for n in odd):  # months in a language that we know only in part
-            found, open_columns = None, sorted([*placed, *odd])
-    if found is None:
-        open_columns = [n for n in open_columns if n > key and titles[n] is not None]
-        if not open_columns:
-            raise table.refusal(key, "the table has no periods. Head its columns with dates, months, weeks or numbers.")
-        cells = [table.title(n) for n in open_columns]
-        reading.decide(
-            cells[0],
-            f"the columns from {shown(cells[0].value)} to {shown(cells[-1].value)} were taken as periods,"
-            " in their order.",
+    derived = _derived(part, figures)
+    placed = [
+        n
+        for n in figures
+        if n not in derived and (n not in worded or (worded[n].is_free and _may_be_demand(table.columns[n])))
+    ]
+    placed = placed[: len(placed) - _ends_in_a_total(part, placed)]
+    line = timeline_of([table.columns[n].title for n in placed], part.reading) if placed else None
+    part.periods = [n for n, number in zip(placed, line.numbers, strict=True) if number is not None] if line else []
+    odd = [n for n in placed if n not in part.periods and titles[n] is not None]
+    if line and is_typed:  # months in a language that we know only in part
+        odd = [n for n in odd if not _sums_up(part, n)]
+        part.is_in_order = any(part.periods[0] < n < part.periods[-1] for n in odd)
+    if part.is_in_order or not line:
+        part.periods, part.is_in_order = sorted([*part.periods, *(n for n in odd if n > key)]), True
+    if more := [n for n, role in said.items() if role == "periods"]:
+        part.periods, part.is_in_order = sorted([*part.periods, *more]), True
+    if not part.periods:
+        message = (
+            "the table has no periods. Head its columns with dates, months, weeks or numbers. If it has lines, say so."
         )
-        found = as_they_stand(cells, corner), list(range(len(cells)))
-    period_of = {n: number for n, number in zip(open_columns, found[1], strict=True) if number is not None}
-
-    others = column_candidates(table, DEMAND, [n for n in range(table.width) if n not in period_of])
-    for n, each in others.items():
-        if n in label_roles:
-            each.favour(label_roles[n], 20)
-        elif n in skipped or labels.is_total(titles[n]) or each.role in ("period", "quantity", "delivered", "returned"):
+        raise part.reading.stop(table.columns[key].title, message, [part.setting("(shape)", "lines")] * (not is_typed))
+    if is_typed and table.is_turned:
+        part.propose("repeats", "sum")
+    found = Candidates.of_part(part, sorted({*range(table.width)} - {*part.periods} | {*more}))
+    for n, each in found.items():
+        if n in known:
+            each.favour(known[n], 20)
+        elif n in derived or labels.is_total(titles[n]) or each.role in (*_OF_LINES, UNKNOWN):
             each.role = IGNORE
-    columns = PeriodColumns(found[0], period_of, settle(DEMAND, others, reading, idle))
-    _check_others(table, columns, [n for n in others if n != key and n not in skipped and not columns.roles.is_set(n)])
-    if not reading.settings.role(DATES, GROUPING) and not (is_typed and table.is_turned):
-        first: dict[int, int] = {}
-        for n, period in period_of.items():
-            if first.setdefault(period, n) != n:
-                reading.general.refuse(
-                    table.title(n), "the period", f"{table.title(first[period]).where} is the same period. Keep one."
-                )
-    reading.general.raise_faults()
-    return columns
+    part.roles = settle(part, DEMAND, found, idle)
+    if not line and not more and not is_typed and len(part.periods) < 2 + bool(part.roles.all("opening_stock")):
+        column = table.columns[part.periods[0]]
+        message = f'the table has no periods, unless "{column.name}" is one. A rate of sale needs a column for each.'
+        part.reading.ask(column.title, message, [part.setting(column.name, "periods")], can_try=False)
+    _check_others(part, found, [n for n in found if n not in {*known, *derived} and not part.roles[n].is_fixed])
+    return found
 
 
-def _ends_in_a_total(table: Table, columns: list[int]) -> bool:
-    """A last column under a word or number that does not go on from the others, and with their sum in every row."""
-    if len(columns) < 4 or is_calendar(last := table.title(columns[-1]).value):
+def _may_be_demand(column: Column) -> bool:
+    return (profile := Profile(column)).is_figures or profile.is_blank
+
+
+def _derived(part: Part, figures: list[int]) -> list[int]:
+    """Numbered columns such as "Scaled 1, Scaled 2" that stand apart from real periods. They get one warning."""
+    titles = part.table.titles
+    dated = [n for n in figures if is_calendar(titles[n]) or period_and_measure(titles[n])]
+    apart = [n for n in figures if len(dated) > 1 and not dated[0] <= n <= dated[-1]]
+    stems = {n: match[1] for n in apart if (match := re.fullmatch(r"(\D{4,})\d+", str(titles[n])))}
+    counts = Counter(stems.values())
+    found = [
+        n
+        for n, stem in stems.items()
+        if counts[stem] > 1 and not DEMAND.knows(stem) and _may_be_demand(part.table.columns[n])
+    ]
+    if found:
+        first, last = (part.table.columns[n].title for n in (found[0], found[-1]))
+        span = f"from {shown(first.value)} to {shown(last.value)}"
+        part.reading.general.warn(first, f"the columns {span} are not periods like the others, and were not used.")
+    return found
+
+
+def _ends_in_a_total(part: Part, placed: list[int]) -> bool:
+    """Whether the last column has the others' sum in every row, under a header that does not go on from theirs."""
+    columns = [part.table.columns[n] for n in placed]
+    if len(columns) < 4 or is_calendar(columns[-1].title.value):
         return False
-    before, own = moment(table.title(columns[-2]).value), moment(last)
+    before, own = moment(columns[-2].title.value), moment(columns[-1].title.value)
     if before and own and own.number - before.number < 100:
         return False
-    sizes = rough_sizes(table, columns)
-    has_enough = (sizes[:, :-1] > 0).sum() > 3
-    return bool(has_enough and np.allclose(sizes[:, :-1].sum(axis=1), sizes[:, -1]))
+    sizes = rough_sizes(columns)
+    return bool((sizes[:, :-1] > 0).sum() > 3 and np.allclose(sizes[:, :-1].sum(axis=1), sizes[:, -1]))
 
 
-def _holds_text(table: Table, column: int) -> bool:
-    return Profile(table.columns[column]).holds in Holds.TEXT | Holds.DATES
-
-
-def _is_open(column: Candidate) -> bool:
-    """Whether it may be a period, for want of any other meaning."""
-    holds = column.profile.holds
-    return column.role == IGNORE and column.rule is None and holds in Holds.NUMBERS | Holds.NOTHING
-
-
-def _check_others(table: Table, columns: PeriodColumns, others: list[int]) -> None:
-    """Figures that are in no period must not be demand."""
-    roles, reading, placed = columns.roles, columns.roles.reading, list(columns.period_of)
-    example = shown(table.title(min(placed)).value)
+def _check_others(part: Part, found: Candidates, others: list[int]) -> None:
+    """Makes sure that the figures which are in no period are not demand."""
+    first, last = part.periods[0], part.periods[-1]
     for n in others:
-        each, title = roles.candidates[n], table.title(n)
-        has_figures, is_inside = each.profile.holds is Holds.NUMBERS, min(placed) < n < max(placed)
-        if roles.entries[n].role != IGNORE or each.role != IGNORE or (each.profile.counts_rows and n < min(placed)):
+        each, entry, title = found[n], part.roles[n], part.table.columns[n].title
+        has_figures, is_inside = each.profile.is_figures and not each.profile.is_dates, first < n < last
+        if entry.role != IGNORE or each.role != IGNORE or (each.profile.counts_rows and n < first):
             continue
-        if has_figures and (labels.is_total(title.value) or _sums_up(table, n, placed)):
-            reading.decide(title, f"the column {shown(title.value)} sums up others, and was skipped.")
-            roles.change(n, IGNORE, "It sums up other columns.")
-        elif each.rule is not None and not is_calendar(title.value):
-            if has_figures and each.rule.role in ("quantity", "delivered", "returned"):
-                roles.change(n, UNKNOWN)
+        is_like_a_period = _shape(title.value) == _shape(part.table.titles[first])
+        if has_figures and (labels.is_total(title.value) or (not is_like_a_period and _sums_up(part, n))):
+            part.reading.decide(title, f"the column {shown(title.value)} sums up others, and was skipped.")
+            entry.change(IGNORE, "It sums up other columns.")
+        elif each.match and not is_like_a_period and not is_calendar(title.value):
+            if has_figures and each.match.role.name in ("quantity", "delivered", "returned"):
+                entry.change(UNKNOWN)
         elif has_figures and not is_inside and is_words(title.value) and not _is_like_a_month(title.value):
-            roles.change(n, UNKNOWN)
-        elif has_figures or (is_inside and title.value is not None and each.profile.holds is Holds.NOTHING):
-            message = f"the period is {shown(title.value)}. Write it like {example}, if it is one."
-            reading.ask(title, message, [roles.entries[n].as_(IGNORE)], can_try=False)
+            entry.change(UNKNOWN)
+        elif has_figures or (is_inside and title.value is not None and each.profile.is_blank):
+            message = (
+                f"the period is {shown(title.value)}. Write it like {shown(part.table.titles[first])}, if it is one."
+            )
+            part.reading.ask(title, message, entry.as_(IGNORE, "periods"), can_try=False)
+
+
+def _shape(title: Value) -> str:
+    """A header with each digit as 0, which is the same for 2025-W52 and 2025-W53."""
+    return re.sub(r"\d", "0", str(title))
 
 
 def _is_like_a_month(title: Value) -> bool:
     return is_calendar(title) or bool(get_close_matches(str(title).lower(), MONTHS, 1, 0.8))
 
 
-def _sums_up(table: Table, column: int, periods: list[int]) -> bool:
+def _sums_up(part: Part, column: int) -> bool:
     """Whether each figure is the sum, or the average, of the same run of periods."""
-    picked = [table.columns[n][:40] for n in (*periods[:400], column)]
-    grid = parse(picked, Numbers(evidence(picked), "."))
-    grid = np.where(np.isfinite(grid), grid, 0.0)[np.isfinite(grid[:, -1])]
+    periods, rows = part.periods, np.flatnonzero(~part.table.columns[column].is_blank[:40])
+    grid = rough_sizes([part.table.columns[n].take(rows) for n in (*periods[:400], column)])
     if not grid[:, -1].any() or len(periods) < 2:
         return False
-    sums = np.pad(grid[:, :-1].cumsum(axis=1), ((0, 0), (1, 0)))
-    count = sums.shape[1] - 1
+    sums, count = np.pad(grid[:, :-1].cumsum(axis=1), ((0, 0), (1, 0))), grid.shape[1] - 1
     for length in {2, 3, 4, 5, 6, 12, 13, count, sum(n < column for n in periods), sum(n > column for n in periods)}:
-        if 2 <= length <= count:
-            runs = sums[:, length:] - sums[:, :-length]
-            for figures in (runs, runs / length) if length == count else (runs,):
-                if np.isclose(figures, grid[:, -1:], atol=0.006).all(axis=0).any():
-                    return True
+        runs = sums[:, length:] - sums[:, :-length] if 2 <= length <= count else sums[:, :0]
+        for figures in (runs, runs / length) if length == count else (runs,):
+            if np.isclose(figures, grid[:, -1:], atol=0.006).all(axis=0).any():
+                return True
     return False

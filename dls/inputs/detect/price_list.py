@@ -1,49 +1,86 @@
-"""The layout of a price list: which way it runs, its header, and what each column holds."""
+"""Proposes the mapping of a plain price list, which has only quantities and prices, and is read by their places."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
-from functools import partial
 from itertools import pairwise
 
-from dls.inputs.detect.tier_columns import TierColumns
-from dls.inputs.sources.located import Cells, Findings, Unreadable
-from dls.inputs.tables.records import PriceList
+import numpy as np
+
+from dls.inputs.detect.profile import Profile
+from dls.inputs.detect.roles import Candidate, Candidates
+from dls.inputs.faults import CellError
+from dls.inputs.findings import Findings
+from dls.inputs.sources.located import Cells
+from dls.inputs.sources.table import Table
+from dls.inputs.tables.mapping import IGNORE, UNKNOWN
+from dls.inputs.tables.part import Part, TierColumns
+from dls.inputs.tables.roles import OTHER_PRICES
+from dls.inputs.tables.rows import enter_given_filters
+from dls.inputs.tables.spec import Holds
+from dls.inputs.tables.specs import PRICES
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band, is_open, is_range
-from dls.inputs.values.ladder import Ladder, LadderReader, Tier, bare_price, price_unit
-from dls.inputs.values.numbers import decimal_mark, is_number, is_real, is_words, spelling
-from dls.inputs.values.units import stated
+from dls.inputs.values.ladder import bare_price, states_a_basis
+from dls.inputs.values.numbers import is_number, is_real, is_words, spelling
+from dls.inputs.values.periods import is_period
+from dls.inputs.values.units import PIECE, stated
+from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
-START, END, PRICE, DISCOUNT, PER, IGNORED = "start", "end", "price", "discount", "per", "ignored"
-_ROLES = [
-    (role, re.compile(pattern))
-    for role, pattern in (
-        (IGNORED, r"\b(total|extended|ext|savings?|valid|date)\b|^(no|nr)$"),
-        (PER, r"^(per|price unit|price per|price base|price qty|price quantity)$"),
-        (START, r"^(price ?)?breaks?( ?(qty|quantity|point))?( ?\d+)?$|^price (tiers?|bands?)$"),
-        (
-            PRICE,
-            r"price|cost|preis|prix|precio|^rate\b|^(each|net|eur|usd|gbp)\b|^per (unit|piece|\d|hundred|thousand)",
-        ),
-        (END, r"\bup ?to\b|\bto\b|\bmax|\bupper|\bbis\b|\buntil|\bthrough"),
-        (
-            START,
-            r"qty|quantit|\bfrom|\bmin|\bunits\b|volume|\blower|menge|\bab\b|\bvon\b|moq|\bband|range|size|\bpcs|break",
-        ),
-        (DISCOUNT, r"discount|rabatt|rebate|\boff\b"),
-    )
-]
+START, END, PRICE, DISCOUNT, PER = "from_quantity", "to_quantity", "price", "discount_rate", "per"
+_ALIKE = {"min_order": START, "from_packs": START, "max_order": END, "pack_price": PRICE, "break_price": PRICE}
+_ALIKE |= dict.fromkeys(("item", "supplier", "unit", "currency", "valid_from", "valid_to"), IGNORE)
+_ALIKE |= {role: role for role in (START, END, PRICE, DISCOUNT, PER, IGNORE)}
 
 
 def role_of(header: Value) -> str | None:
-    words = labels.key(header)
-    if labels.matches(labels.DESCRIPTION, header) or labels.matches(labels.ITEM, header):
-        return IGNORED
-    if re.search(r"\bfrom\b.*\bto\b|\bmin.*\bmax", words):
-        return START
-    return next((role for role, pattern in _ROLES if pattern.search(words)), None)
+    """What a header says of a column of figures in a plain list, however little of it is understood."""
+    matches = [m for m in PRICES.matches(header) if m.role.name in _ALIKE and (m.is_whole or not m.header.when)]
+    of_figures = [m for m in matches if (m.header.holds or m.role.holds) & Holds.NUMBER]
+    matches = of_figures or [m for m in matches if m.is_whole or m.role.name in ("valid_from", "valid_to")]
+    role, said = _ALIKE[matches[0].role.name] if matches else None, words(header)
+    if (
+        role == DISCOUNT
+        and "price" in said
+        and "%" not in str(header)
+        or role != PER
+        and re.match("each|per ", labels.key(header))
+    ):
+        return PRICE
+    if role == PER and states_a_basis(header):
+        return PRICE
+    return START if role == IGNORE and said in (("unit",), ("volume",)) else role
+
+
+def is_plain(table: Table, found: Candidates, placed: int) -> bool:
+    """Whether a headed list without item codes has only quantities and prices, and says nothing of units."""
+    starts = found.having(START, "min_order")
+    if len({found[n].score for n in found.having(PRICE)}) > 1 or len(starts) > 1:
+        return False
+    has_price, has_start = bool(found.sure(PRICE, "pack_price", "break_price")), bool(starts or found.having(END))
+
+    def says_more(each: Candidate) -> bool:
+        title, said = each.label.value, stated(each.label.value)
+        is_in_another = (said.per and not said.per.is_basis and said.per != PIECE) or (
+            said.unit and said.unit.size != 1
+        )
+        if each.role != IGNORE and (is_in_another or said.is_cents or said.per_time or "year" in words(title)):
+            return True
+        if each.role in (UNKNOWN, IGNORE) and each.profile.is_text:
+            return has_price and each.is_free and 1 < len(each.profile.sample) < table.height
+        if each.role in (UNKNOWN, IGNORE):
+            is_other_price = each.match is not None and each.match.role is OTHER_PRICES
+            return is_other_price or (
+                has_price and is_words(title) and not is_period(title) and (has_start or not each.is_free)
+            )
+        if each.role in (PRICE, START, END, DISCOUNT, "min_order"):
+            return has_price and has_start and not each.is_sure and each.role not in (START, END)
+        return each.role == "supplier" or (each.role != "item" and (has_price or placed > 0))
+
+    worded = (each for each in found.values() if isinstance(each.label.value, str) and not is_band(each.label.value))
+    return not any(says_more(each) for each in worded if not each.profile.is_blank)
 
 
 def _columns_by_header(header: Sequence[Value], filled: Sequence[int]) -> TierColumns:
@@ -51,7 +88,7 @@ def _columns_by_header(header: Sequence[Value], filled: Sequence[int]) -> TierCo
     roles = {n: role_of(header[n]) if n < len(header) else None for n in filled}
     if not {START, END} & set(roles.values()):
         first = next((n for n, role in roles.items() if role in (None, DISCOUNT)), None)
-        if first is not None and len([role for role in roles.values() if role != IGNORED]) > 1:
+        if first is not None and len([role for role in roles.values() if role != IGNORE]) > 1:
             roles[first] = START
     first_of = {role: n for n, role in reversed(roles.items())}
     quantity = max(first_of.get(START, -1), first_of.get(END, -1))
@@ -59,62 +96,53 @@ def _columns_by_header(header: Sequence[Value], filled: Sequence[int]) -> TierCo
     discount = first_of.get(DISCOUNT)
     if not prices and discount is not None:
         prices = [discount]
-    return TierColumns(first_of.get(START), first_of.get(END), discount, first_of.get(PER), prices)
+    return TierColumns(first_of.get(START), first_of.get(END), discount, prices)
 
 
-def read_price_list(given: PriceList, periods: int, incremental: bool, findings: Findings) -> Ladder | None:
-    """One item's price list, or None if it is blank."""
-    cells, mark = given.cells, given.mark
+def propose_plain_list(part: Part, periods: int) -> None:
+    """Finds which way the list runs, its header and its columns. A blank list gets no tiers."""
+    cells, findings = part.cells or part.files[0].as_cells(), part.reading.general
     if not any(value is not None for row in cells.values for value in row):
-        return None
-    cells = cells.with_percents()
-    if _runs_across(cells, periods, findings):
-        cells = cells.turned()
+        return
+    cells = cells.turned() if _runs_across(cells, periods, findings) else cells
     rows = [down for down, row in enumerate(cells.values) if any(value is not None for value in row)]
     header_rows = []
     while rows and _is_header(cells.values[rows[0]]):
         header_rows.append(rows.pop(0))
     if not rows:
         findings.refuse(cells.line(header_rows[-1])[-1], "the price", "Type each tier's quantity and unit price.")
-        return Ladder()
+        findings.raise_faults()
     header = _header(cells, header_rows)
-
     filled = [n for n in range(cells.width) if any(cells.values[down][n] is not None for down in rows)]
     if len(filled) == 1 and len(rows) == 1 and (len(cells.columns) == 1 or role_of(header[filled[0]]) == PRICE):
-        columns = TierColumns(prices=filled)  # one flat price
+        tier = TierColumns(prices=filled)  # one flat price
     else:
-        columns = _columns(cells, header, rows, filled, periods)
-    if not _prices_fit(cells, header, columns, rows[0], periods, findings):
-        return Ladder()
-
-    per = 1.0
-    try:
-        titles = [value for down in header_rows for value in cells.values[down]] or cells.above
-        per = max(map(price_unit, (header[columns.prices[0]], *titles, given.basis.value if given.basis else None)))
-    except Unreadable as cure:
-        findings.faults.append(cells.cell((header_rows or rows)[0], columns.prices[0]).fault(f"the header: {cure}"))
-    columns.is_share = given.base_price is not None
-    tiers = [columns.tier(partial(cells.cell, down), per, findings) for down in rows]
-    if given.base_price:
-        tiers.insert(0, Tier(None, None, [given.base_price], per=per))
-    quantity_cells = [cell for tier in tiers for cell in (tier.start, tier.end) if cell]
-    price_cells = [cell for tier in tiers for cell in (*tier.prices, tier.discount) if cell]
-    prices = [cell.value for cell in price_cells]
-    reader = LadderReader(
-        [cell.value for cell in quantity_cells],
-        prices,
-        decimal_mark(prices) or mark or cells.source.usual_mark,
-        None if columns.discount is None else header[columns.discount],
-        header[columns.prices[0]],
+        tier = _columns(cells, header, rows, filled, periods)
+    _fit_prices(cells, header, tier, rows[0], periods)
+    raw = Table.of(replace(cells, values=[[*row, *[None] * (len(header) - len(row))] for row in cells.values]))
+    top = (header_rows or rows)[-bool(header_rows)]
+    titles = [[replace(raw.columns[0].cell(top), value=value) for value in cells.above]]
+    table = replace(raw.take(np.array(rows)), around=[cells.line(down) for down in header_rows] or titles)
+    table = replace(
+        table, columns=[replace(c, title=own.cell(top)) for c, own in zip(table.columns, raw.columns, strict=True)]
     )
-    ladder = reader.read(tiers, incremental, findings)
-    if not any(header) and len(ladder.breaks) > 1:
-        if ladder.breaks[-1] < 2 * ladder.breaks[0] and ladder.prices[0][0] > 5 * ladder.prices[-1][0]:
-            findings.warn(tiers[0].cell, "this was read as a quantity. If the prices come first, head the columns.")
-    ladder.currency = reader.prices.currency or stated(header[columns.prices[0]]).currency
-    reader.quantities.report_guess(quantity_cells, findings)
-    reader.prices.report_guess(price_cells, findings)
-    return ladder
+    part.start_from(table.with_titles(header))
+    part.is_plain, part.tiers = True, [tier]
+    per = next((n for n in filled if role_of(header[n]) == PER), None)
+    price = tier.prices[0] if len(tier.prices) == 1 else None
+    for n, role in {tier.start: START, tier.end: END, per: PER, price: PRICE, tier.discount: DISCOUNT}.items():
+        if n is not None:
+            column, choices = part.table.columns[n], [role, *["break_price"] * (role == PRICE)]
+            entry = part.roles[n] = part.enter(column.name, role, column.title, choices)
+            entry.samples, entry.is_passing = Profile(column).shown, True
+    enter_given_filters(part)
+    if not any(header) and tier.start is not None and len(rows) > 1:
+        sizes, prices = (
+            [_plain(value) or 0 for value in part.table.columns[n].at()] for n in (tier.start, tier.prices[0])
+        )
+        if max(sizes) < 2 * min(sizes) and prices[sizes.index(min(sizes))] > 5 * prices[sizes.index(max(sizes))]:
+            message = "this was read as a quantity. If the prices come first, head the columns."
+            findings.warn(part.table.columns[tier.start].cell(0), message)
 
 
 def _is_header(row: Sequence[Value]) -> bool:
@@ -182,26 +210,18 @@ def are_from_and_to(pairs: list[tuple[Value, Value]], *, exactly: bool) -> bool:
     )
 
 
-def _prices_fit(
-    cells: Cells, header: list[Value], columns: TierColumns, row: int, periods: int, findings: Findings
-) -> bool:
-    """Whether there is one price, or room for one in each period. Prices past the horizon are dropped."""
+def _fit_prices(cells: Cells, header: list[Value], columns: TierColumns, row: int, periods: int) -> None:
+    """Makes sure of one price, or room for one in each period. Prices past the horizon are dropped."""
     if not columns.prices:
-        findings.faults.append(cells.line(row)[0].fault("the price list needs a quantity and a price for each tier."))
-        return False
+        raise CellError([cells.line(row)[0].fault("the price list needs a quantity and a price for each tier.")])
     named = [n for n in columns.prices if n < len(header) and is_words(header[n]) and role_of(header[n]) == PRICE]
     room = len(cells.columns) - columns.prices[0]
     if len(columns.prices) > 1 and (room < periods or len({labels.key(header[n]) for n in named}) > 1):
-        findings.faults.append(
-            cells.cell(row, columns.prices[1]).fault(
-                f"the price list has {len(columns.prices)} columns of prices. Keep one, or one for each of the"
-                f" {periods} periods, or head the columns From, To and Price."
-            )
-        )
-        return False
+        cure = f"Keep one, or one for each of the {periods} periods, or head the columns From, To and Price."
+        message = f"the price list has {len(columns.prices)} columns of prices. {cure}"
+        raise CellError([cells.cell(row, columns.prices[1]).fault(message)])
     del columns.prices[periods:]
     header += [None] * (columns.prices[-1] + 1 - len(header))
-    return True
 
 
 def _runs_across(cells: Cells, periods: int, findings: Findings) -> bool:
@@ -236,9 +256,6 @@ def _runs_across(cells: Cells, periods: int, findings: Findings) -> bool:
         findings.warn(cells.cell(0, 0), "the price list was read with its quantities across the top.")
         return True
     if cells.width != 3 or not are_from_and_to([(row[0], row[1]) for row in rows], exactly=True):
-        findings.warn(
-            cells.cell(0, 0),
-            "the price list was read with a tier in each row. If its quantities run across the top, label the rows"
-            " Quantity and Price.",
-        )
+        cure = "If its quantities run across the top, label the rows Quantity and Price."
+        findings.warn(cells.cell(0, 0), f"the price list was read with a tier in each row. {cure}")
     return False

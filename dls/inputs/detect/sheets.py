@@ -1,22 +1,25 @@
-"""Which sheet of a workbook holds which table. Our own tab names say so, and else the columns do."""
+"""Judges which table a sheet holds, from its tab and its first rows."""
 
 import re
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from dls.inputs.detect.blocks import blocks
-from dls.inputs.detect.demand import strength
+from dls.inputs.detect.demand import likeness_to_periods
 from dls.inputs.detect.headers import find_table
-from dls.inputs.detect.profile import Holds
-from dls.inputs.detect.roles import Candidate, Vocabulary, column_candidates
+from dls.inputs.detect.measures import is_demand
+from dls.inputs.detect.roles import Candidates
 from dls.inputs.detect.tiers_across import tiers_across
 from dls.inputs.faults import CellError
 from dls.inputs.reading import Entry, Reading
-from dls.inputs.sources.located import Cell, Cells
-from dls.inputs.sources.table import Table, distinct
-from dls.inputs.tables.mapping import IGNORE, SHEETS, TABLES
-from dls.inputs.tables.specs import DEMAND, ITEMS, MEASURES, OPEN_ORDERS, PRICES, SUPPLIERS, own_role
+from dls.inputs.sources.located import Cell
+from dls.inputs.sources.table import Table
+from dls.inputs.tables.mapping import IGNORE, LOOKUP, SHEETS, TABLES
+from dls.inputs.tables.roles import ANY_CODE
+from dls.inputs.tables.spec import TableSpec, own_role
+from dls.inputs.tables.specs import DEMAND, ITEMS, LOOKUPS, MEASURES, OPEN_ORDERS, PRICES, SUPPLIERS
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
@@ -27,8 +30,9 @@ from dls.model.options import OPTIONS
 from dls.workbook.cells import Value
 
 SETTINGS = "settings"
-KINDS = (*TABLES, SETTINGS, IGNORE)
-_TABS = {
+KINDS = (*TABLES, SETTINGS, LOOKUP, IGNORE)
+# Our own names of tabs, and those that mean the same.
+TABS = {
     "demand": ("demand", "forecast"),
     "items": ("items", "item", "parts", "skus", "products", "item master"),
     "prices": ("prices", "price", "price breaks", "price list", "pricing"),
@@ -43,150 +47,149 @@ _OF_SUPPLIERS = ("freight", "min_order_value", "free_freight_from", "exchange_ra
 # Words of a tab's name or of its headers.
 _OF_VALIDITY = {"valid", "min", "from", "break", "start"}
 _OF_SELLING = {"sales", "selling", "customer", "demand", "forecast"}
-_OF_MAKING = {"parent", "bom", "assembly", "operation", "routing", "recipe", "resource", "calendar"}
+_OF_MAKING = {"parent", "operation", "routing", "resource", "calendar"}
 _OF_BUYING = {"purchase", "receipt", "onorder"}
+_OF_RATES = {"pack", "uom", "day", "week", "month", "year"}
+_OF_THE_PAST = {"old", "previous", "prior", "archive", "backup", "copy"}
 
 
 class Glance:
-    """What the top of a sheet looks like."""
+    """The first rows of a sheet, or of one of several tables on it, and what they look like."""
 
-    def __init__(self, name: str, top: Cells) -> None:
-        self.name, self.top = name, top
-        self.tab = next((kind for kind, titles in _TABS.items() if labels.key(name) in titles), None)
-        self._found: dict[Vocabulary, dict[int, Candidate]] = {}
+    def __init__(self, name: str, raw: Table) -> None:
+        self.name, self.top = name, replace(raw, columns=raw.columns[:400]).take(slice(80))
+        self.tab = next((kind for kind, titles in TABS.items() if labels.key(name) in titles), None)
+        self.tab_words, self._found = set(words(name)), dict[TableSpec, Candidates]()
+        # Whether its lines have their dates on another sheet, as the lines of orders may.
+        self.borrows_dates = False
+
+    @cached_property
+    def rows(self) -> list[list[Value]]:
+        return self.top.rows(slice(None)) if self.top.filled_counts.any() else []
 
     @cached_property
     def table(self) -> Table | None:
+        """The rows under its header, if it has one."""
         with suppress(CellError):
-            table = find_table(
-                self.top, lambda title: any(each.knows(title) for each in (DEMAND, ITEMS, PRICES, SUPPLIERS))
-            )
-            return table if table.header else None
+            table = self.top if self.top.has_header else find_table(self.top, LOOKUPS.knows)
+            return table if table.has_header else None
         return None
 
     @property
     def cell(self) -> Cell:
-        return self.table.title(0) if self.table else self.top.cell(0, 0)
+        return self.table.columns[0].title if self.table else self.top.columns[0].cell(0)
 
     @property
     def is_a_result(self) -> bool:
-        """A copy that the user has kept of one of our sheets."""
-        return any(isinstance(row[0], str) and _OF_A_RESULT.search(row[0]) for row in self.top.values[:5])
+        """Whether it is a copy that the user has kept of one of our sheets."""
+        return any(isinstance(row[0], str) and _OF_A_RESULT.search(row[0]) for row in self.rows[:5])
 
-    def columns(self, vocabulary: Vocabulary, *roles: str) -> list[int]:
-        if vocabulary not in self._found:
-            self._found[vocabulary] = column_candidates(self.table, vocabulary) if self.table else {}
-        found = self._found[vocabulary].items()
-        return [
-            n
-            for n, each in found
-            if each.role in roles
-            and each.is_sure
-            and each.profile.holds is not Holds.NOTHING
-            and (each.role != "item" or each.score > 31.5)
-        ]
+    def found(self, spec: TableSpec) -> Candidates:
+        if spec not in self._found:
+            self._found[spec] = Candidates.of(self.table, spec) if self.table else Candidates()
+        return self._found[spec]
+
+    def columns(self, spec: TableSpec, *roles: str) -> list[int]:
+        found = self.found(spec)
+        return [n for n in found.sure(*roles) if found[n].role != "item" or found[n].rank >= ANY_CODE]
 
     @cached_property
     def words(self) -> set[str]:
-        return {word for title in (self.name, *(self.table.titles() if self.table else ())) for word in words(title)}
+        return self.tab_words.union(*map(words, self.table.titles if self.table else ()))
 
     @cached_property
     def has_periods_across(self) -> bool:
-        return bool(self.table and strength(self.table.titles()[:300]))
-
-    @property
-    def is_of_making(self) -> bool:
-        """A planning system's table of production, such as its operations or their calendar."""
-        tab = set(words(self.name))
-        return bool(tab & _OF_MAKING) and tab <= _OF_MAKING | {"item", "period"} and not tab & {"bom", "assembly"}
+        return bool(self.table and likeness_to_periods(self.table.titles[:300]))
 
     @property
     def has_periods(self) -> bool:
-        return self.has_periods_across or bool(self.columns(DEMAND, "period"))
+        return self.has_periods_across or self.borrows_dates or bool(self.columns(DEMAND, "period"))
+
+    @property
+    def is_of_making(self) -> bool:
+        """Whether it is a planning system's table of production, such as its operations or their calendar."""
+        tab = self.tab_words
+        return bool(tab & (_OF_MAKING - {"parent"})) and tab <= _OF_MAKING | {"item", "period"}
 
     @property
     def is_of_purchases(self) -> bool:
-        tab = set(words(self.name))
-        is_hinted = bool({"purchase", "supplier", "onorder"} & self.words) or "open" in tab
-        return bool(_OF_BUYING & tab) or (is_hinted and not _OF_SELLING & self.words)
+        is_hinted = bool({"purchase", "supplier", "onorder"} & self.words) or "open" in self.tab_words
+        return bool(_OF_BUYING & self.tab_words) or (is_hinted and not _OF_SELLING & self.words)
 
-    @cached_property
+    @property
     def is_like_demand(self) -> bool:
-        if self.table is None or (self.is_of_purchases or self.is_of_making) and not self.has_periods_across:
+        if self.table is None or ((self.is_of_purchases or self.is_of_making) and not self.has_periods_across):
             return False
+        has_breaks = self.columns(PRICES, "from_quantity")
         if self.has_periods_across:
-            is_ladder = self.columns(PRICES, "from_quantity") and not tiers_across(self.table, self._found[PRICES])
-            is_other = {"price", "stock", *_OF_BUYING} & set(words(self.name)) or is_ladder
+            is_ladder = has_breaks and not tiers_across(self.table, self.found(PRICES))
+            is_other = {"price", "stock", *_OF_BUYING} & self.tab_words or is_ladder
             return not is_other or bool({"demand", "forecast"} & self.words)
-        is_priced = self.columns(PRICES, "from_quantity") and self.columns(PRICES, "valid_from", "valid_to")
-        is_priced = is_priced if _OF_VALIDITY & self.words else []
-        return bool(self.columns(DEMAND, "period") and self.columns(DEMAND, "quantity") and not is_priced)
+        is_priced = has_breaks and self.columns(PRICES, "valid_from", "valid_to") and _OF_VALIDITY & self.words
+        return bool(self.has_periods and self.columns(DEMAND, "quantity") and not is_priced)
 
     @cached_property
     def needs_a_table(self) -> bool:
         """Whether it has more to it than one item's row of demand, which labels would find."""
-        table = self.table
-        if table is None or not self.is_like_demand:
-            return False
-        codes = [n for n in self.columns(DEMAND, "item") if len(distinct(table.columns[n])[1]) > 1]
+        if self.table is None or not self.is_like_demand or self.borrows_dates:
+            return self.is_like_demand
+        found = self.found(DEMAND)
+        codes = [n for n in self.columns(DEMAND, "item") if not found[n].profile.is_constant]
         if self.has_periods_across:
-            names = [name for name in table.values(codes[0] if codes else 0) if isinstance(name, str)]
-            demands = [name for name in names if MEASURES.role_of(name) == "quantity" and not labels.is_total(name)]
-            return len(set(demands)) < len(demands) or bool(codes and not demands)
-        periods = self.columns(DEMAND, "period")
-        is_alone = not any(
-            own_role(value, None) for row in self.top.values for value in row if value not in table.titles()
-        )
-        is_repeated = (
-            len(distinct(table.columns[periods[0]])[1]) < (~table.is_blank(periods[0])).sum()
-            and self._found[DEMAND][periods[0]].profile.are_dated
-        )
-        further = (
-            self.columns(DEMAND, "status", "cancelled", "unit", "delivered", "returned")
-            or len(periods) > 1
-            or self.columns(DEMAND, "item")
-        )
-        return bool(codes or (is_alone and (is_repeated or further)))
-
-    @cached_property
-    def is_of_settings(self) -> bool:
-        def is_set(row: list[Value]) -> bool:
-            label, *values = [value for value in row if value is not None] or [""]
-            return bool(
-                own_role(label, None)
-                and values
-                and (is_number(values[0]) or labels.key(values[0]) in ("yes", "no", "incremental", "all units"))
+            names = [name for name in self.table.columns[codes[0] if codes else 0].at() if isinstance(name, str)]
+            demands = [*filter(is_demand, names)]
+            are_codes = (
+                len(names) > 1 and not any(map(MEASURES.knows, names)) and {"demand", "forecast"} & self.tab_words
             )
+            return len(set(demands)) < len(demands) or bool((codes or are_codes) and not demands)
+        periods = self.columns(DEMAND, "period")
+        is_alone = not any(own_role(value) for row in self.rows for value in row if value not in self.table.titles)
+        is_repeated = not found[periods[0]].profile.is_unique and found[periods[0]].profile.are_dated
+        further = self.columns(DEMAND, "status", "cancelled", "unit", "delivered", "returned", "item")
+        return bool(codes or (is_alone and (is_repeated or further or periods[1:])))
 
-        return any(map(is_set, self.top.values)) and not any(
-            DEMAND.role_of(row[0]) == "item" for row in self.top.values
-        )
+    @property
+    def is_of_settings(self) -> bool:
+        filled = [line for row in self.rows if len(line := [value for value in row if value is not None]) > 1]
+        words_of_values = ("yes", "no", "incremental", "all units")
+        has_option = any(own_role(a) and (is_number(b) or labels.key(b) in words_of_values) for a, b, *_ in filled)
+        return has_option and not any(DEMAND.role_of(row[0]) == "item" for row in self.rows)
 
-    def has_codes(self, codes: Collection[str]) -> bool:
-        table = self.table
-        texts = [n for n, column in enumerate(table.columns) if column.dtype != float] if table else []
-        return any(wording.label(value) in codes for n in texts if table for value in table.values(n, 40))
+    def coded(self, codes: Collection[str]) -> list[int]:
+        """Its columns of text that hold any of these codes."""
+        columns = enumerate(self.table.columns if self.table else ())
+        return [
+            n
+            for n, each in columns
+            if not each.is_floats and any(wording.label(v) in codes for v in each.at(slice(40)))
+        ]
+
+    def is_bill_of_materials(self, codes: Collection[str]) -> bool:
+        """Whether it says how much of other things goes into each of these items."""
+        goods, found = self.coded(codes), self.found(ITEMS)
+        texts = [each for n, each in found.items() if each.profile.is_text and n not in goods]
+        figures = [set(words(each.name)) for each in found.values() if each.profile.is_figures]
+        is_named = "parent" in self.words and any("qty" in said for said in figures)
+        has_usage = any("per" in said and said & {"demand", "qty"} and not said & _OF_RATES for said in figures)
+        has_parts = any("item" in words(each.name) for each in texts)
+        is_by_usage = has_usage and has_parts and any(not found[n].profile.is_unique for n in goods)
+        return bool(goods and texts and not self.is_of_making) and (is_named or is_by_usage)
 
     def kind(self, codes: Collection[str]) -> tuple[str, bool]:
         """What it holds beside the demand, and whether that is sure."""
-        other = SETTINGS if self.is_of_settings else IGNORE, True
+        other, tab = (SETTINGS if self.is_of_settings else IGNORE, True), self.tab_words
         if self.table is None or self.is_of_making:
             return other
-        tab = set(words(self.name))
-        has_bands = any(is_range(title) and not is_calendar(title) for title in self.table.titles())
-        has_codes = bool(self.columns(ITEMS, "item")) or self.has_codes(codes)
+        has_bands = any(is_range(title) and not is_calendar(title) for title in self.table.titles)
+        has_codes = self.columns(ITEMS, "item") or self.coded(codes)
         has_tiers = has_bands or self.columns(PRICES, "from_quantity", "to_quantity", "from_packs")
         has_price = has_bands or self.columns(PRICES, "price", "pack_price", "break_price")
         if self.columns(SUPPLIERS, "supplier") and not has_codes and self.columns(SUPPLIERS, *_OF_SUPPLIERS):
             return "suppliers", True
-        is_dated = self.columns(OPEN_ORDERS, "period") or self.columns(DEMAND, "period")
+        is_dated = self.columns(OPEN_ORDERS, "period") or self.columns(DEMAND, "period") or self.borrows_dates
         if is_dated and self.columns(OPEN_ORDERS, "quantity") and not (_OF_VALIDITY & self.words and has_price):
             return self._kind_of_lines(codes)
-        if (
-            tab & {"old", "previous", "prior", "archive", "backup", "copy"}
-            or tab & _OF_SELLING
-            and not tab & _OF_BUYING
-        ):
+        if tab & _OF_THE_PAST or (tab & _OF_SELLING and not tab & _OF_BUYING):
             return other
         if self.has_periods_across and not has_tiers and "price" not in self.words:
             return ("open_orders", "purchase" not in tab) if tab & _OF_BUYING and has_codes else other
@@ -197,35 +200,31 @@ class Glance:
             return "prices", True
         if has_codes and (options or "stock" in tab):
             return "items", True
-        stocks = [each for each in self._found[ITEMS].values() if each.role in _OF_STOCK]
-        may_be_stock = any(min(each.profile.numbers, default=-1) >= 0 for each in stocks)
-        if may_be_stock and self.has_codes(codes) and not _OF_MAKING & self.words:
-            return "items", False
-        return other
+        stocks = [self.found(ITEMS)[n].profile for n in self.found(ITEMS).having(*_OF_STOCK)]
+        may_be_stock = any(min(each.numbers, default=-1) >= 0 for each in stocks)
+        return ("items", False) if may_be_stock and self.coded(codes) and not _OF_MAKING & self.words else other
 
     def _kind_of_lines(self, codes: Collection[str]) -> tuple[str, bool]:
         """Dated quantities may be what is on order, or a history of buying or selling."""
         if self.is_of_purchases:
             has_progress = self.columns(OPEN_ORDERS, "period") and self.columns(OPEN_ORDERS, "delivered", "status")
             return "open_orders", bool({"open", "onorder", "receipt"} & self.words or has_progress)
-        is_arriving = "confirmed" in self.words and not _OF_SELLING & self.words and self.has_codes(codes)
+        is_arriving = "confirmed" in self.words and not _OF_SELLING & self.words and self.coded(codes)
         return ("open_orders", False) if is_arriving else (IGNORE, True)
 
     def enter(self, role: str, reading: Reading, prefix: str = "") -> Entry:
-        titles = [wording.label(title) for title in self.table.titles()[:4] if title is not None] if self.table else []
-        return reading.enter(SHEETS, prefix + self.name, self.cell.where, ", ".join(titles)[:40], role, KINDS)
+        titles = [wording.label(title) for title in self.table.titles[:4] if title is not None] if self.table else []
+        sample = [", ".join(titles)[:40]]
+        return reading.enter(Entry(SHEETS, prefix + self.name, role, "", self.cell, KINDS, sample, is_passing=True))
 
 
-def glances_within(name: str, cells: Cells) -> list[tuple[Glance, Cells]]:
+def glances_within(name: str, raw: Table) -> list[tuple[Glance, Table]]:
     """The tables of one sheet, each named by where it starts. One that is like the demand comes first."""
-    parts = blocks(cells)
-    if len(parts) == 1:
-        return [(Glance(name, cells), cells)]
-    found = [(Glance(part.cell(0, 0).where, part.part(slice(80), slice(400))), part) for part in parts]
-    for glance, _ in found:
-        glance.name = glance.cell.where
-    first = next((n for n, (glance, _) in enumerate(found) if glance.is_like_demand), 0)
-    return [found.pop(first), *found]
+    found = [(Glance(name, part), part) for part in blocks(raw)]
+    if len(found) > 1:
+        found = [(Glance(glance.cell.where, part), part) for glance, part in found]
+        found.sort(key=lambda pair: not pair[0].is_like_demand)
+    return found
 
 
 def choose(glances: list[Glance], kind: str, reading: Reading, prefix: str = "") -> Glance:
@@ -234,5 +233,5 @@ def choose(glances: list[Glance], kind: str, reading: Reading, prefix: str = "")
     if len(glances) > 1:
         names = " and ".join(f'"{glance.name}"' for glance in glances)
         message = f"the sheets {names} could each hold the {kind.replace('_', ' ')}."
-        reading.ask(glances[1].cell, message, [entry.as_(kind) for entry in entries])
+        reading.ask(glances[1].cell, message, [choice for entry in entries for choice in entry.as_(kind)])
     return glances[0]

@@ -4,15 +4,20 @@ import codecs
 import csv
 import io
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import count, islice, zip_longest
 
-from dls.inputs.sources.located import Cells, TextSource, tidy
+import numpy as np
+
+from dls.inputs.sources.column import Column, Strip, recoded
+from dls.inputs.sources.located import Cell, TextSource, tidy
 from dls.inputs.sources.ruled_list import is_ruled, ruled_rows
+from dls.inputs.sources.table import Table
 from dls.inputs.values.numbers import spelling
 from dls.model import limits
 from dls.model.errors import FileError, LimitError
-from dls.workbook.cells import Grid, Value
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -22,11 +27,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = "\t;,|"
+# Rows are parsed a few at a time, so that a large file never stands in memory as one text for each cell.
+_CHUNK_ROWS = 500
+# Some rows of fields, and the line on which each starts.
+Chunk = tuple[list[list[str]], list[int]]
 
 
 def decoded(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> str:
+    """The file's text, by its byte order mark, or else as UTF-8, or else in `encoding` or Western European."""
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if marked is None and b"\0" in data[:200]:
+    if marked is None and 8 * data[:200].count(0) > len(data[:200]):  # in UTF-16, half of each plain letter is 0
         marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         return data.decode(marked or "utf-8")
@@ -68,34 +78,51 @@ def _delimiter(text: str) -> str:
     return found
 
 
-def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> tuple[list[list[str]], list[int]]:
-    """The rows from the first that is no blank or comment, and the line on which each starts."""
-    file = io.StringIO(text, newline="")
-    reader = csv.reader(file, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
-    keeps_text = '="' in text  # ="00123" is how exports stop Excel from dropping the zeros
-    rows: list[list[str]] = []
-    lines, line = [], 1
+def _chunks(text: str, delimiter: str, name: str, *, strict: bool) -> Iterator[Chunk]:
+    """The rows from the first that is no blank or comment. Raises `csv.Error` for a stray quotation mark."""
+    lines = (match[0] for match in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
+    rows, starts, line, has_begun = list[list[str]](), list[int](), 1, False
     try:
         for row in reader:
-            if rows or (any(row) and not row[0].startswith("# ")):
-                rows.append([re.sub(r'^="(.*)"$', r"\1", field) for field in row] if keeps_text else row)
-                lines.append(line)
+            if has_begun := has_begun or (any(row) and not row[0].startswith("# ")):
+                rows.append(row)
+                starts.append(line)
+                if len(rows) == _CHUNK_ROWS:
+                    yield rows, starts
+                    rows, starts = [], []
             line = reader.line_num + 1
     except csv.Error as error:
         if strict and "expected after" in str(error) and reader.line_num == line:
-            return _rows(text, delimiter, name, strict=False)
+            raise
         raise FileError(f"{name} line {line}: a quotation mark is not closed. Close it, or take it out.") from None
-    return rows, lines
+    yield rows, starts
 
 
-class _Tidied(dict[str, Value]):
-    """A table repeats few texts many times. Each is tidied once, and its cells share the result."""
-
-    def __missing__(self, text: str) -> Value:
-        value = tidy(text)
-        if len(self) < 200_000:
-            self[text] = value
-        return value
+def _table(chunks: Iterable[Chunk], name: str, delimiter: str) -> Table:
+    """Factorizes each column as its rows come, so that each distinct text is kept and tidied once."""
+    texts: list[dict[str, int]] = []
+    indices: list[list[int]] = []
+    lines, widths = list[int](), dict[int, int]()
+    for rows, starts in chunks:
+        widths = widths or dict(zip(starts, map(len, rows), strict=True))
+        width = max(len(texts), max(map(len, rows), default=0))
+        check_cells(width * (len(lines) + len(rows)), name)
+        while len(texts) < width:
+            texts.append(defaultdict(count(1).__next__, {"": 0}))
+            indices.append([0] * len(lines))
+        for n, fields in enumerate(zip_longest(*rows, [""] * width, fillvalue="")):
+            indices[n] += map(texts[n].__getitem__, fields[:-1])
+        lines += starts
+    if not lines:
+        raise FileError(f"{name} is empty.")
+    source, places, columns = TextSource(name, widths if delimiter == "," else None), np.array(lines, np.intp), []
+    for place, found in enumerate(texts, 1):
+        # ="00123" is how exports stop Excel from dropping the zeros.
+        values = [tidy(text[2:-1] if text[:2] == '="' and text[2:].endswith('"') else text) for text in found]
+        data = recoded(np.array(indices.pop(0), np.intp), values)
+        columns.append(Column(Cell(None, source, lines[0], place), data, places, [Strip(source, place)]))
+    return Table(columns)
 
 
 def check_text_size(size: int, name: str) -> None:
@@ -103,27 +130,26 @@ def check_text_size(size: int, name: str) -> None:
         raise LimitError(f"{name} is past the limit of {limits.CSV_BYTES // 10**6} MB. Split it.")
 
 
-def read_csv(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> Cells:
+def check_cells(cells: int, name: str) -> None:
+    if cells > limits.CELLS:
+        raise LimitError(f"{name} is past the limit of {limits.CELLS:,} cells. Split it.")
+
+
+def read_csv(data: bytes, name: str, encoding: str | None, warnings: list[str]) -> Table:
+    """Reads a text file as a table without a header."""
     check_text_size(len(data), name)
     text = decoded(data, name, encoding, warnings).rstrip("\x1a")
-    if "\0" in text:
-        raise FileError(f"{name} is damaged, or is not a text file. Export it again as CSV.")
+    if (at := text.find("\0")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise FileError(f"{name} is damaged, or is not a text file: line {line} holds a NUL. Export it again as CSV.")
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own way to say it
     text = text[declared.end() :] if declared else text
     is_list = not declared and is_ruled(text)
     delimiter = declared[1] if declared else "|" if is_list else _delimiter(text)
-    too_many = LimitError(f"{name} is past the limit of {limits.CELLS:,} cells. Split it.")
-    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > limits.CELLS:
-        raise too_many
-
-    rows, lines = ruled_rows(text, name, warnings) if is_list else _rows(text, delimiter, name)
-    if not rows:
-        raise FileError(f"{name} is empty.")
-    widths = [*map(len, rows)]
-    width = max(widths)
-    if width * len(rows) > limits.CELLS:
-        raise too_many
-    tidied = _Tidied().__getitem__
-    values: Grid = [[*map(tidied, row), *[None] * (width - len(row))] for row in rows]
-    source = TextSource(name, lines, widths if delimiter == "," else None)
-    return Cells(source, values, range(1, len(values) + 1), range(1, width + 1))
+    check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), name)
+    if is_list:
+        return _table([ruled_rows(text, name, warnings)], name, delimiter)
+    try:
+        return _table(_chunks(text, delimiter, name, strict=True), name, delimiter)
+    except csv.Error:
+        return _table(_chunks(text, delimiter, name, strict=False), name, delimiter)

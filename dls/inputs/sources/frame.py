@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from dls.inputs.faults import CellError, Fault
-from dls.inputs.sources.located import Source, tidy
-from dls.inputs.sources.table import Column, Table, objects
+from dls.inputs.sources.column import Array, Column, Factorized, Strip, objects, recoded
+from dls.inputs.sources.located import Cell, Source, tidy
+from dls.inputs.sources.opening import check_files
+from dls.inputs.sources.table import Table
 from dls.inputs.values.words import words
 from dls.model import wording
 from dls.model.errors import InputError
@@ -34,7 +36,7 @@ def _cell_value(value: Any) -> Value:
     return tidy(" ".join(map(str, value)) if isinstance(value, tuple) else str(value))
 
 
-def _column(values: Any) -> Column:
+def _data(values: Any) -> Array | Factorized:
     kind = values.dtype.kind
     if kind == "f" and values.dtype.itemsize < 8:  # its shortest spelling is the number that was meant
         return np.asarray(values.to_numpy(np.float32, na_value=np.nan).astype(str), dtype=float)
@@ -47,7 +49,7 @@ def _column(values: Any) -> Column:
     indices, found = pd.factorize(values)
     found = found.tolist()
     is_tidy = set(map(type, found)) == {str} and "".join(found).replace("-", "").isalnum() and "" not in found
-    return objects([*(found if is_tidy else map(_cell_value, found)), None])[indices]
+    return Factorized(indices, found) if is_tidy else recoded(indices, [*map(_cell_value, found)])
 
 
 class _FrameSource(Source):
@@ -61,10 +63,28 @@ class _FrameSource(Source):
         return f"{self.name}, {where}" if row < 0 else f"{self.name}, row {self.index[row]}, {where}", None
 
 
-def frame_table(frame: Any, name: str) -> Table:
-    """The index is a column too, unless it merely numbers the rows of a table that has its own labels."""
+def frame_tables(given: Any, kind: str) -> list[Table]:
+    """Reads a table's DataFrame, or its list of them. An empty one is fine where there may be nothing to list."""
+    if given is None and kind != "demand":
+        return []
+    is_list = isinstance(given, list | tuple) and any(isinstance(each, pd.DataFrame) for each in given)
+    frames = (
+        {f"{kind} {n}": each for n, each in enumerate(given, 1)}
+        if is_list and len(given) > 1
+        else {kind: given[0] if is_list else given}
+    )
+    check_files([(name, 0) for name in frames])
+    filled = {name: each for name, each in frames.items() if not getattr(each, "empty", False)}
+    return [
+        _table(each, name, kind)
+        for name, each in (filled or (frames if kind in ("demand", "items", "prices") else {})).items()
+    ]
+
+
+def _table(frame: Any, name: str, kind: str) -> Table:
+    """Reads a DataFrame. Its index is a column too, unless it merely numbers rows that have their own labels."""
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"{name} is a {type(frame).__name__}. Give a pandas DataFrame.", argument=name)
+        raise InputError(f"{name} is a {type(frame).__name__}. Give a pandas DataFrame.", argument=kind)
     if frame.empty:
         raise CellError([Fault(name, "the table is empty.")])
     titles = [_cell_value(title) for title in frame.columns]
@@ -75,9 +95,10 @@ def frame_table(frame: Any, name: str) -> Table:
     is_repeated = index.name in frame.columns or (
         index.names == [None] and has_labels and not is_counter and index.dtype.kind != "M"
     )
-    has_text = any(values.dtype.kind not in "iuf" for values in series[: 1 if name == "demand" else None])
-    if not is_repeated and not (is_counter and (has_labels or has_text or name == "prices")):
+    has_text = any(values.dtype.kind not in "iuf" for values in series[: 1 if kind == "demand" else None])
+    if not is_repeated and not (is_counter and (has_labels or has_text or kind == "prices")):
         titles = [*map(_cell_value, index.names), *titles]
         series = [*(index.get_level_values(level) for level in range(index.nlevels)), *series]
-    columns = [_column(values) for values in series]
-    return Table(_FrameSource(name, index, titles), titles, columns, -1, np.arange(len(frame)), np.arange(len(titles)))
+    source, rows = _FrameSource(name, index, titles), np.arange(len(frame))
+    columns = (Column(Cell(titles[n], source, -1, n), _data(v), rows, [Strip(source, n)]) for n, v in enumerate(series))
+    return Table([], has_header=True).with_columns(columns)

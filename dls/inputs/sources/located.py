@@ -1,11 +1,11 @@
-"""Cells that remember where they came from, and the list of what is wrong with them."""
+"""Cells that remember where they came from."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 
-from dls.inputs.faults import CellError, Fault
+from dls.inputs.faults import Fault
 from dls.model import wording
 from dls.workbook.cells import LAST_COLUMN, Area, Book, ErrorValue, Grid, Uncalculated, Value, column_letters
 
@@ -19,52 +19,50 @@ class Source:
 
     # The decimal mark that the kind of file suggests, if any.
     usual_mark: str | None = None
-    # Whether a number that is not among `percent_cells` surely is no percentage.
+    # Whether a number that is not formatted as a percentage surely is no percentage.
     knows_formats = False
+    # Whether its cells have number formats at all.
+    has_formats = False
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        # `title` is what the user calls it in a mapping: the file, or the sheet of the workbook that is planned.
+        self.name = self.title = name
 
     def place(self, row: int, column: int) -> tuple[str, Area | None]:
         return f"{self.name}, row {row}, column {column}", None
 
     def last_column(self, row: int) -> int:
-        """Where a row ends, if a mark that numbers may hold too parts its cells."""
+        """The last column of a row, in a file whose separator may also stand within a number."""
         return LAST_COLUMN
 
     def formats(self, area: Area) -> Iterable[tuple[Area, str]]:
         """The area in parts that each share a number format."""
         return ()
 
-    def percent_cells(self, area: Area) -> set[tuple[int, int]]:
-        return {
-            (row, column)
-            for part, code in self.formats(area)
-            if "%" in re.sub(r'"[^"]*"|\\.|[_*].', "", code)
-            for row in range(part.row, part.last_row + 1)
-            for column in range(part.column, part.last_column + 1)
-        }
-
 
 class TextSource(Source):
-    """A CSV file. `lines` gives the line on which each row starts, and `widths` its fields if commas part them."""
+    """A CSV file, whose rows are numbered by the line on which they start.
+
+    If commas separate its fields, `widths` gives the number of fields of its first lines.
+    """
 
     knows_formats = True
 
-    def __init__(self, name: str, lines: Sequence[int], widths: Sequence[int] | None) -> None:
+    def __init__(self, name: str, widths: Mapping[int, int] | None = None) -> None:
         super().__init__(name)
-        self.lines, self.widths, self.usual_mark = lines, widths, "." if widths else None
+        self.widths, self.usual_mark = widths or {}, "." if widths else None
 
     def last_column(self, row: int) -> int:
-        return self.widths[row - 1] if self.widths else LAST_COLUMN
+        return self.widths.get(row, LAST_COLUMN)
 
     def place(self, row: int, column: int) -> tuple[str, Area | None]:
-        line = self.lines[row - 1] if row <= len(self.lines) else row
-        return f"{self.name} line {line}, column {column_letters(column)}", None
+        return f"{self.name} line {row}, column {column_letters(column)}", None
 
 
 class SheetSource(Source):
-    knows_formats = True
+    """A sheet of the workbook that is planned."""
+
+    knows_formats = has_formats = True
 
     def __init__(self, book: Book, sheet: str) -> None:
         super().__init__(sheet)
@@ -122,6 +120,8 @@ def shown(value: Value) -> str:
 
 @dataclass(frozen=True)
 class Cell:
+    """A value with its address."""
+
     value: Value
     source: Source
     row: int
@@ -151,7 +151,6 @@ class Cells:
     is_turned: bool = False
     # What stands in the row above the range, where a header may be.
     above: Sequence[Value] = ()
-    percents: frozenset[tuple[int, int]] = frozenset()
 
     @classmethod
     def of(cls, source: Source, values: Grid, area: Area | None = None) -> "Cells":
@@ -170,7 +169,7 @@ class Cells:
     def cell(self, down: int, across: int) -> Cell:
         value = self.values[down][across] if down < self.height and across < self.width else None
         place = (self.columns[across], self.rows[down]) if self.is_turned else (self.rows[down], self.columns[across])
-        return Cell(value, self.source, *place, place in self.percents)
+        return Cell(value, self.source, *place)
 
     def line(self, down: int) -> list[Cell]:
         """A row's cells, up to the last that is filled."""
@@ -180,7 +179,7 @@ class Cells:
 
     def turned(self) -> "Cells":
         values = [list(column) for column in zip(*self.values, strict=True)]
-        return Cells(self.source, values, self.columns, self.rows, not self.is_turned, percents=self.percents)
+        return Cells(self.source, values, self.columns, self.rows, not self.is_turned)
 
     def part(self, rows: slice = slice(None), columns: slice = slice(None)) -> "Cells":
         values = [row[columns] for row in self.values[rows]]
@@ -190,35 +189,11 @@ class Cells:
         rows, columns = (self.columns, self.rows) if self.is_turned else (self.rows, self.columns)
         return Area(sheet, min(rows), min(columns), max(rows) - min(rows) + 1, max(columns) - min(columns) + 1)
 
-    def with_percents(self) -> "Cells":
-        """These cells, knowing which of them are formatted as percentages."""
-        if not self.width:
-            return self
-        filled = self.part(slice(self.height), slice(self.width))
-        return replace(self, percents=frozenset(self.source.percent_cells(filled.area())))
-
 
 def sheet_cells(book: Book, area: Area, *, with_above: bool = False) -> Cells:
+    """Reads a range of a workbook and, if asked, the row above it."""
     cells = Cells.of(SheetSource(book, area.sheet), book.read(area), area)
     if with_above and area.row > 1 and cells.width:
         above = book.read(Area(area.sheet, area.row - 1, area.column, 1, cells.width))
         return replace(cells, above=[tidy(value) for row in above for value in row])
     return cells
-
-
-@dataclass
-class Findings:
-    """Collects faults, so that all the bad cells are reported at once."""
-
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def refuse(self, cell: Cell, subject: str, cure: object) -> None:
-        self.faults.append(cell.fault(f"{subject} is {shown(cell.value)}. {cure}"))
-
-    def warn(self, cell: Cell, message: str) -> None:
-        self.warnings.append(str(cell.fault(message)))
-
-    def raise_faults(self) -> None:
-        if self.faults:
-            raise CellError(self.faults)

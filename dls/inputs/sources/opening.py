@@ -3,13 +3,14 @@
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from dls.inputs.sources.csv_file import check_text_size, decoded, read_csv
-from dls.inputs.sources.located import Cells
+from dls.inputs.sources.csv_file import check_cells, check_text_size, decoded, read_csv
+from dls.inputs.sources.table import Table
 from dls.model import limits
-from dls.model.errors import FileError
+from dls.model.errors import FileError, LimitError
 from dls.workbook.cells import Book
 from dls.workbook.stored import too_large
 from dls.xlsx.book import FileBook
@@ -40,7 +41,32 @@ def _is_open_document(data: bytes) -> bool:
     return False
 
 
-def open_source(file: File, encoding: str | None, warnings: list[str]) -> Book | Cells:
+def open_sources(files: Sequence[File], encoding: str | None, warnings: list[str]) -> list[Book | Table]:
+    """Opens the files of one table. The limits on size hold for all of them together."""
+    check_files([(name, len(data)) for name, data in files])
+    together, seen, opened, cells = f"{files[0].name} with {len(files) - 1:,} more files", dict[bytes, str](), [], 0
+    for file in files if files[1:] else ():
+        if file.data in seen and b"\n" in file.data.strip():
+            raise FileError(
+                f"{file.name} is the same as {seen[file.data]}, so its rows would count twice. Give it once."
+            )
+        seen[file.data] = file.name
+    for file in files:
+        opened.append(source := open_source(file, encoding, warnings))
+        cells += source.height * source.width if isinstance(source, Table) else 0
+        check_cells(cells, together if files[1:] else file.name)
+    return opened
+
+
+def check_files(sizes: Sequence[tuple[str, int]]) -> None:
+    """Refuses several files of one table by their names and sizes, before any is read."""
+    if len(sizes) > limits.FILES:
+        raise LimitError(f"{len(sizes):,} files are past the limit of {limits.FILES:,} for one table. Join some.")
+    if sizes[1:]:
+        check_text_size(sum(size for _, size in sizes), f"{sizes[0][0]} with {len(sizes) - 1:,} more files")
+
+
+def open_source(file: File, encoding: str | None, warnings: list[str]) -> Book | Table:
     """Opens a file as a workbook, or as the one table of a text file. Only a `FileBook` can be written to."""
     name, data = file
     head = data[:8192]

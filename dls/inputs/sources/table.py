@@ -1,194 +1,124 @@
 """A table by columns, from a sheet, a CSV file or a DataFrame alike."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dls.inputs.faults import CellError
+from dls.inputs.sources.column import Column, Indices, Mask, Strip, as_objects, objects
 from dls.inputs.sources.located import Cell, Cells, Source
 from dls.model import wording
-from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value
-
-Column = NDArray[Any]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-ERROR_TEXT = re.compile(r"#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
+from dls.workbook.cells import Value, column_letters
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """A column holds floats with NaN for a blank, or else cell values. `rows` and `places` lead back to the source."""
+    """Columns of equal length. A source starts as a table without a header, which holds all of its rows."""
 
-    source: Source
-    header: Sequence[Value] | None
     columns: Sequence[Column]
-    header_row: int
-    rows: Indices
-    places: Indices
-    is_turned: bool = False
-    # What a row of units under the header says of each column.
-    units: Sequence[Value] | None = None
-    # The filled cells of each line above the header and of each footer.
+    has_header: bool = False
+    # The filled cells of each line above the header and of each footer, which may state a unit or an option.
     around: Sequence[Sequence[Cell]] = ()
+
+    @classmethod
+    def of(cls, cells: Cells) -> "Table":
+        """Makes a table without a header from the filled part of a range."""
+        rows, columns = np.array(cells.rows[: max(cells.height, 1)], np.intp), []
+        for n, values in enumerate(list(zip(*cells.values, strict=True)) or [(None,)]):
+            strip = Strip(cells.source, cells.columns[n], cells.is_turned)
+            columns.append(Column(replace(cells.cell(0, n), value=None), objects(values), rows, [strip]))
+        return cls(columns)
+
+    @property
+    def source(self) -> Source:
+        return self.columns[0].strips[0].source
 
     @property
     def height(self) -> int:
-        return len(self.rows)
+        return len(self.columns[0])
 
     @property
     def width(self) -> int:
         return len(self.columns)
 
+    @property
+    def is_turned(self) -> bool:
+        """Whether its columns are rows of the source."""
+        return self.columns[0].strips[0].is_turned
+
+    @property
     def titles(self) -> list[Value]:
-        return [None] * self.width if self.header is None else list(self.header)
+        return [column.title.value for column in self.columns]
 
-    def _cell(self, value: Value, row: int, column: int) -> Cell:
-        place = (int(self.places[column]), row) if self.is_turned else (row, int(self.places[column]))
-        return Cell(value, self.source, *place)
+    @cached_property
+    def filled_counts(self) -> Indices:
+        """How many cells of each row are filled."""
+        return np.sum([~column.is_blank for column in self.columns], axis=0, dtype=np.intp)
 
-    def cell(self, row: int, column: int) -> Cell:
-        return self._cell(plain(self.columns[column][row]), int(self.rows[row]), column)
+    def row(self, row: int) -> list[Value]:
+        return [column.at(slice(row, row + 1))[0] for column in self.columns]
 
-    def title(self, column: int) -> Cell:
-        return self._cell(None if self.header is None else self.header[column], self.header_row, column)
-
-    def label(self, column: int) -> Cell:
-        """The title, with the unit that stands under it."""
-        title, unit = self.title(column), self.units[column] if self.units else None
-        return title if unit is None else replace(title, value=f"{title.value} ({unit})")
-
-    def values(self, column: int, most: int | None = None) -> list[Value]:
-        return as_objects(self.columns[column][:most]).tolist()
-
-    def is_blank(self, column: int) -> Mask:
-        return blanks(self.columns[column])
-
-    def refusal(self, column: int, message: str) -> CellError:
-        return CellError([self.title(column).fault(message)])
-
-    def only_rows(self, kept: NDArray[Any]) -> "Table":
-        return replace(self, columns=[column[kept] for column in self.columns], rows=self.rows[kept])
-
-    def only_columns(self, kept: Sequence[int]) -> "Table":
-        titles = self.titles()
-        return replace(
-            self,
-            header=[titles[n] for n in kept],
-            columns=[self.columns[n] for n in kept],
-            places=self.places[list(kept)],
-            units=self.units and [self.units[n] for n in kept],
-        )
-
-    def with_values(self, column: int, values: Sequence[Value]) -> "Table":
-        return replace(self, columns=[objects(values) if n == column else old for n, old in enumerate(self.columns)])
-
-    def with_first_column(self, title: str, values: Sequence[Value]) -> "Table":
-        """A column that the source lacks. Its cells are placed in the column after it."""
-        return replace(
-            self,
-            header=[title, *self.titles()],
-            columns=[objects(values), *self.columns],
-            places=np.append(self.places[0], self.places),
-            units=self.units and [None, *self.units],
-        )
-
-    def turned(self) -> "Table":
-        """The table with its first column as its header. A row of units becomes a column headed Unit."""
-        body, titles = self.columns[1:], self.titles()
-        all_floats = all(column.dtype == float for column in body)
-        grid = np.array([column if all_floats else as_objects(column) for column in body]).reshape(len(body), -1)
-        units = [objects(self.units[1:])] if self.units else []
-        return Table(
-            self.source,
-            [titles[0], *["Unit"] * len(units), *self.values(0)],
-            [objects(titles[1:]), *units, *grid.T],
-            int(self.places[0]),
-            self.places[1:],
-            np.array([self.header_row, *[self.header_row + 1] * len(units), *self.rows]),
-            not self.is_turned,
-            around=self.around,
-        )
+    def rows(self, rows: slice | Indices) -> list[list[Value]]:
+        return [list(row) for row in zip(*(column.at(rows) for column in self.columns), strict=True)]
 
     def as_cells(self) -> Cells:
-        values = [self.titles(), *map(list, zip(*map(self.values, range(self.width)), strict=True))]
-        return Cells(self.source, values, [self.header_row, *self.rows.tolist()], self.places.tolist(), self.is_turned)
+        """The table as a range, with its header if it has one."""
+        first, places = self.columns[0], [column.strips[0].place for column in self.columns]
+        head = [first.title.column if self.is_turned else first.title.row] * self.has_header
+        values = [self.titles] * self.has_header + self.rows(slice(None))
+        return Cells(self.source, values, [*head, *first.rows.tolist()], places, self.is_turned)
 
-    def _area(self, column: int) -> Area:
-        first, length, place = int(self.rows.min()), int(np.ptp(self.rows)) + 1, int(self.places[column])
-        return Area("", place, first, 1, length) if self.is_turned else Area("", first, place, length, 1)
+    def refusal(self, message: str, column: int = 0) -> CellError:
+        return CellError([self.columns[column].title.fault(message)])
 
-    def _rows_in(self, area: Area) -> Mask:
-        first, last = (area.column, area.last_column) if self.is_turned else (area.row, area.last_row)
-        return (self.rows >= first) & (self.rows <= last)
+    def take(self, rows: Indices | Mask | slice) -> "Table":
+        return replace(self, columns=[column.take(rows) for column in self.columns])
 
-    def percents(self, column: int) -> Mask:
-        cells = self.source.percent_cells(self._area(column)) if self.height else set()
-        place = int(self.places[column])
-        rows = [cell[self.is_turned] for cell in cells if cell[not self.is_turned] == place]
-        return np.isin(self.rows, rows) if rows else np.zeros(self.height, bool)
+    def with_columns(self, columns: Iterable[Column]) -> "Table":
+        """The table with these columns, each of which gets a name if it has none."""
+        columns = list(columns)
+        texts = [wording.label(column.title.value) for column in columns]
+        counts = Counter(text.casefold() for text in texts)
+        for n, (column, text) in enumerate(zip(columns, texts, strict=True)):
+            if not column.name:
+                _, place, is_turned = column.strips[0]
+                where = f"row {place}" if is_turned else f"column {column_letters(max(place, 1))}"
+                name = f"{text} ({where})" if counts[text.casefold()] > 1 else text
+                columns[n] = replace(column, name=where if column.title.value is None else name)
+        return replace(self, columns=columns)
 
-    def codes(self, column: int) -> tuple[Indices, list[str]]:
-        """Each row's index into the distinct item codes, or -1 where it has none. A number is read as it shows."""
-        values = self.columns[column]
-        indices, found = distinct(values)
-        texts: list[Any] = found
-        if not set(map(type, found)) <= {str}:
-            values = as_objects(values).copy()
-            for area, code in self.source.formats(self._area(column)):
-                for row in np.flatnonzero(self._rows_in(area)) if re.fullmatch("00+", code) else ():
-                    if type(values[row]) in (int, float):
-                        values[row] = wording.label(values[row]).zfill(len(code))
-            indices, found = distinct(values)
-            texts = [None if isinstance(value, ErrorValue | Uncalculated) else wording.label(value) for value in found]
-        if texts is not found or "\n#" in "\n".join(["", *texts]):
-            merged, found = distinct(objects([None if ERROR_TEXT.fullmatch(text or "") else text for text in texts]))
-            indices, texts = np.append(merged, -1)[indices], list(map(str, found))
-        return indices, texts
+    def with_column(self, index: int, column: Column) -> "Table":
+        return replace(self, columns=[column if n == index else each for n, each in enumerate(self.columns)])
 
-    def find(self, test: Callable[[Value], bool]) -> list[int]:
-        return [column for column, title in enumerate(self.titles()) if test(title)]
+    def with_titles(self, titles: Iterable[Value]) -> "Table":
+        """The table under another header. Columns that had a header keep their names."""
+        pairs = zip(self.columns, titles, strict=True)
+        titled = [replace(column, title=replace(column.title, value=title)) for column, title in pairs]
+        return replace(self, has_header=True).with_columns(titled)
 
+    def added(self, title: str, values: Sequence[Value]) -> Column:
+        """Makes a column that the source lacks. Its cells have the addresses of the first column's."""
+        first = self.columns[0]
+        return replace(first, title=replace(first.title, value=title), data=objects(values), name=title, unit=None)
 
-def plain(value: Any) -> Value:
-    """An entry of a column as a cell's value."""
-    return (None if value != value else float(value)) if isinstance(value, np.floating) else value
+    def turned(self) -> "Table":
+        """Swaps rows and columns. A header becomes the first column, and the first column the header."""
+        if not self.has_header:
+            return Table.of(self.as_cells().turned())
+        corner, *body = self.columns
+        places = np.array([column.strips[0].place for column in body], np.intp)
+        all_floats = all(column.is_floats for column in body)
+        grid = np.array([each.values if all_floats else as_objects(each.values) for each in body])
+        source, is_turned, title = self.source, not self.is_turned, corner.title
 
+        def line(title: Cell, values: np.ndarray) -> Column:
+            return Column(title, values, places, [Strip(source, title.row if is_turned else title.column, is_turned)])
 
-def objects(values: Sequence[Any]) -> Column:
-    return np.fromiter(values, dtype=object, count=len(values))
-
-
-def as_objects(column: Column) -> Column:
-    return np.where(np.isnan(column), None, column) if column.dtype == float else column  # type: ignore[call-overload]
-
-
-def blanks(column: Column) -> Mask:
-    found: Mask = np.isnan(column) if column.dtype == float else np.equal(column, None)  # type: ignore[call-overload]
-    return found
-
-
-def packed(values: Sequence[Value]) -> Column:
-    """A column, as floats if it holds nothing but numbers and blanks."""
-    if isinstance(values[0], str) or not set(map(type, values)) <= {float, type(None)}:
-        return objects(values)
-    return np.array(values, dtype=float)
-
-
-def distinct(column: Column) -> tuple[Indices, list[Value]]:
-    """Each row's index into the column's distinct values, in order of appearance, or -1 for a blank."""
-    values = as_objects(column).tolist()
-    found = dict.fromkeys(values)
-    if (0 in found or 1 in found) and bool in set(map(type, values)):  # to a hash, TRUE is 1
-        values = [(value,) if type(value) is bool else value for value in values]
-        found = dict.fromkeys(values)
-    found.pop(None, None)
-    index_of: dict[Any, int] = dict(zip(found, range(len(found)), strict=True))
-    index_of[None] = -1
-    indices = np.fromiter(map(index_of.__getitem__, values), np.intp, len(values))
-    if (True,) in found or (False,) in found:
-        return indices, [value[0] if type(value) is tuple else value for value in found]
-    return indices, list(found)
+        columns = [line(title, objects([each.title.value for each in body]))]
+        if any(each.unit for each in body):
+            columns.append(line(replace(title, value="Unit"), objects([each.unit for each in body])))
+        columns += [line(corner.cell(row), values) for row, values in enumerate(grid.reshape(len(body), -1).T)]
+        return self.with_columns(columns)

@@ -3,26 +3,31 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import TypeVar
+
+import numpy as np
 
 from dls.inputs.faults import CellError
-from dls.inputs.reading import Reading
+from dls.inputs.reading import Entry, Reading
+from dls.inputs.sources.column import Column
 from dls.inputs.sources.located import Cell, shown
 from dls.inputs.tables.mapping import DATE_ORDER, DATE_ORDERS, DATES, GROUPING, GROUPINGS, Setting
+from dls.inputs.values.columns import UNREADABLE
 from dls.inputs.values.periods import DATED, Moment, PeriodDoubt, Timeline, as_label, moment, timeline
 from dls.inputs.values.words import words
 from dls.model import limits, wording
 from dls.model.errors import LimitError
 from dls.model.periods import LENGTHS, Periods
+from dls.model.problem import Floats
 from dls.workbook.cells import Value
 
-Result = TypeVar("Result")
 _ORDERS = [Setting(DATES, DATE_ORDER, order) for order in DATE_ORDERS]
 _EITHER_WAY = "Day and month could be either way round."
 
 
 @dataclass(frozen=True)
 class Horizon:
+    """The periods of the plan, among which the dates of other tables are placed."""
+
     periods: Periods
     # Each period as its label reads, where the labels are all of one kind.
     moments: Sequence[Moment | None] = ()
@@ -50,35 +55,38 @@ class Horizon:
 
     @property
     def cure(self) -> str:
-        """For a value that has no place."""
+        """What to tell the user about a value that has no place among the periods."""
         if self.periods.starts:
             return "Type a date, such as 2027-01-31."
         return f"The periods have no dates, so type one of them, such as {wording.label(self.periods.labels[0])}."
 
 
-def in_either_order(
-    cells: Sequence[Cell], read: Callable[[Value, bool], Result | None], reading: Reading
-) -> list[Result | None]:
-    """A column's dates, with the day first or the month first: whichever reads more of them, or the user has set."""
-    both = [[read(cell.value, day_first) for cell in cells] for day_first in (False, True)]
+def read_dates(column: Column, read: Callable[[Value, bool], float | None], reading: Reading) -> Floats:
+    """Each row's date as `read` gives it, with NaN for a blank and UNREADABLE where `read` gives None.
+
+    The day comes first or the month does: whichever reads more of the column, or the user has said.
+    """
+    indices, values = column.distinct
+    both = [[read(value, day_first) for value in values] for day_first in (False, True)]
     unread = [found.count(None) for found in both]
-    if both[0] == both[1] or unread[0] != unread[1]:
-        return both[unread[1] < unread[0]]
-    cell = next(cell for cell, one, other in zip(cells, *both, strict=True) if one != other)
-    day_first = _enter_order(cell, reading)
-    if day_first is None:
-        reading.ask(cell, f"the date is {shown(cell.value)}. {_EITHER_WAY}", _ORDERS)
-    return both[bool(day_first)]
+    day_first: bool | None = unread[1] < unread[0]
+    if both[0] != both[1] and unread[0] == unread[1]:
+        index = next(n for n, (one, other) in enumerate(zip(*both, strict=True)) if one != other)
+        cell = column.cell(int(np.argmax(indices == index)))
+        if (day_first := _enter_order(cell, reading)) is None:
+            reading.ask(cell, f"the date is {shown(cell.value)}. {_EITHER_WAY}", _ORDERS)
+    return np.array([*(UNREADABLE if day is None else day for day in both[bool(day_first)]), np.nan])[indices]
 
 
 def _enter_order(cell: Cell, reading: Reading) -> bool | None:
-    entry = reading.enter(DATES, DATE_ORDER, cell.where, wording.label(cell.value), "", DATE_ORDERS)
-    return entry.role == DATE_ORDERS[0] if entry.is_set else None
+    entry = reading.enter(Entry(DATES, DATE_ORDER, "", "", cell, DATE_ORDERS, [wording.label(cell.value)]))
+    return entry.role == DATE_ORDERS[0] if entry.is_fixed else None
 
 
-def _timeline(cells: Sequence[Cell], reading: Reading) -> Timeline | None:
+def timeline_of(cells: Sequence[Cell], reading: Reading) -> Timeline | None:
+    """Places labels in time, and stops to ask if their order depends on whether the day comes first."""
     values = [cell.value for cell in cells]
-    order = reading.settings.role(DATES, DATE_ORDER)
+    order = reading.said(DATES, DATE_ORDER)
     try:
         line = timeline(values, order == DATE_ORDERS[0] if order else None)
     except PeriodDoubt as doubt:
@@ -103,10 +111,6 @@ def check_size(source: str, items: int, periods: int) -> None:
             raise LimitError(f"{source} has {count:,} {what}, past the limit of {limit:,} {what}.")
 
 
-def numbered(count: int) -> Horizon:
-    return Horizon(Periods(tuple(range(1, count + 1))))
-
-
 def as_they_stand(cells: Sequence[Cell], title: Value, line: Timeline | None = None) -> Horizon:
     """Each cell is a period of its own. `line` gives them a calendar, if it puts them in this very order."""
     labels = tuple(as_label(cell.value, number) for number, cell in enumerate(cells, 1))
@@ -123,7 +127,7 @@ def arrange(
 
     With `fills`, a period that no label names is still planned.
     """
-    line = _timeline(cells, reading)
+    line = timeline_of(cells, reading)
     if (grouping := _grouping(cells, line, reading)) and line:
         return _grouped(cells, line, grouping, reading)
     if line is None:
@@ -142,9 +146,7 @@ def arrange(
         message = f"{wording.count(len(kept) - len(first), 'period')} without any row, first {gap}, counted as 0."
         if line.length[0] == "day" and line.kind in DATED:
             longer = [Setting(DATES, GROUPING, unit) for unit in GROUPINGS[1:]]
-            message = reading.question(
-                cells[0], f"{message} Each day is a period. Did you mean longer ones?", longer
-            ).message
+            message = reading.question(f"{message} Each day is a period. Did you mean longer ones?", longer)
         reading.general.warn(cells[0], message)
     elif warning := line.skip_warning():
         reading.general.warn(cells[first[0]], warning)
@@ -180,10 +182,11 @@ def _periods(labels: tuple[object, ...], line: Timeline, numbers: Sequence[int],
 
 
 def _grouping(cells: Sequence[Cell], line: Timeline | None, reading: Reading) -> str | None:
-    grouping = reading.settings.role(DATES, GROUPING)
+    grouping = reading.said(DATES, GROUPING)
     if grouping or (line and line.length[0] in ("day", "week") and line.kind in DATED):
         own = line.length[0] if line and line.length[1] == 1 else ""
-        reading.enter(DATES, GROUPING, cells[0].where, wording.label(cells[0].value), own or "", GROUPINGS)
+        sample = [wording.label(cells[0].value)]
+        reading.enter(Entry(DATES, GROUPING, own or "", "", cells[0], GROUPINGS, sample, is_passing=True))
     if not grouping:
         return None
     kind = next((found.kind for found in line.moments if found and found.start), "") if line else ""
@@ -197,13 +200,14 @@ def _grouping(cells: Sequence[Cell], line: Timeline | None, reading: Reading) ->
     return grouping
 
 
-def _grouped(cells: Sequence[Cell], line: Timeline, unit: str, reading: Reading) -> tuple[Horizon, list[int | None]]:
-    def count(day: date) -> int:
-        return {"day": day.toordinal(), "week": (day.toordinal() - 1) // 7, "month": day.year * 12 + day.month - 1}[
-            unit
-        ]
+def period_number(day: date, unit: str) -> int:
+    """Counts the days, weeks or months up to the one in which a day lies."""
+    ordinal = day.toordinal()
+    return {"day": ordinal, "week": (ordinal - 1) // 7, "month": day.year * 12 + day.month - 1}[unit]
 
-    counts = [count(found.start) if found and found.start else None for found in line.moments]
+
+def _grouped(cells: Sequence[Cell], line: Timeline, unit: str, reading: Reading) -> tuple[Horizon, list[int | None]]:
+    counts = [period_number(found.start, unit) if found and found.start else None for found in line.moments]
     present = {each for each in counts if each is not None}
     whole = replace(line, kind=unit, origin=min(present), step=1, day=0, is_sure=True)
     horizon = max(present) - whole.origin + 1

@@ -6,39 +6,32 @@ from functools import cached_property
 
 import numpy as np
 
+from dls.inputs.faults import ALIKE_SHOWN
 from dls.inputs.reading import Reading
+from dls.inputs.sources.column import Column, Indices, Mask, first_rows
 from dls.inputs.sources.located import Cell, shown
-from dls.inputs.sources.table import Indices, Mask, Table
-from dls.inputs.values import labels
+from dls.inputs.tables.joins import refuse_unmatched
+from dls.inputs.tables.mapping import DROP
+from dls.inputs.tables.part import Part
+from dls.inputs.tables.rows import BLANK, NO_DEMAND, UNREAD, Tally
 from dls.inputs.values.numbers import cure_for
 from dls.model import wording
 from dls.model.catalogue import loose_code
 
 # In place of an item: a row that is not used, and one that serves all items.
 NO_ITEM, EVERY_ITEM = -1, -2
-_DITTO = ('"', '""', "''", "〃", "ditto", "dito")
-_MAY_BE_A_TOTAL = re.compile(
-    r"^.*(?:tot|sum|gesamt|ergebnis|av[eg]|me[ad]|durch|mitt|moy|prom|ytd|dev|vari|cumul|days).*", re.I | re.M
-)
-# "A Total" is what Excel's Subtotal command writes.
-_SUBTOTAL = re.compile(r"(?:(?:sub)?total|summe)(?: for)?:? (.+?):?|(.+) (?:(?:sub)?total|ergebnis|result):?", re.I)
-
-
-@dataclass
-class Rows:
-    """Where a table's rows stand in its source, and the item of each."""
-
-    table: Table
-    items: Indices
 
 
 @dataclass
 class ItemList:
+    """The items' codes. An item is known everywhere else by its index in this list."""
+
     reading: Reading
     codes: list[str] = field(default_factory=list)
     # False for one item whose demand has no code. It takes the code that the other tables give.
     is_coded: bool = True
-    tables: list[Rows] = field(default_factory=list)
+    # Each table's column of codes, with the item of each row.
+    listings: list[tuple[Column, Indices]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -46,99 +39,77 @@ class ItemList:
     def only(self, name: str) -> None:
         self.codes, self.is_coded = [name], False
 
-    def enter(self, table: Table, column: int, used: Mask | None = None, *, continues: bool = False) -> Indices:
-        """Make the demand's items, and return each row's. A row without a code is an item with a fault."""
-        indices, codes, nameless = self._codes(table, column, continues)
-        if used is not None:
-            indices, nameless = np.where(used, indices, NO_ITEM), nameless & used
-        is_present = np.bincount(indices[indices >= 0], minlength=len(codes)) > 0
-        self.codes = codes if is_present.all() else [codes[n] for n in np.flatnonzero(is_present)]
-        rows = np.append(np.cumsum(is_present) - 1, NO_ITEM)[indices]
-        for row in np.flatnonzero(nameless).tolist():
-            cell, rows[row] = table.cell(row, column), len(self.codes)
-            self.codes.append(f"({cell.where})")
-            self.reading.of_item[int(rows[row])].faults.append(cell.fault(_no_code(cell)))
-        self.tables.append(Rows(table, rows))
+    def enter(self, part: Part, tally: Tally) -> Indices:
+        """Adds the items of a part of the demand, and gives each row's. A row without a code is an item with a fault."""
+        column, (indices, codes) = part.columns("item")[0], part.codes()
+        index_of = {code: n for n, code in enumerate(self.codes)}
+        is_present = np.bincount(indices[tally.kept & (indices >= 0)], minlength=len(codes)) > 0
+        if is_present.all() and not index_of:
+            self.codes, rows = list(codes), indices.copy()
+        else:
+            pairs = zip(codes, is_present.tolist(), strict=True)
+            own = [index_of.setdefault(code, len(index_of)) if is_so else NO_ITEM for code, is_so in pairs]
+            self.codes, rows = list(index_of), np.array([*own, NO_ITEM])[indices]
+        nameless = np.flatnonzero(tally.kept & (indices < 0))
+        for number, row in enumerate(nameless[: ALIKE_SHOWN + 1].tolist()):  # the last of them stands for the rest
+            rows[nameless[number:]] = len(self.codes)
+            self.codes.append(f"({column.cell(row).where})")
+        self.reading.refuse_rows(column, nameless, rows, lambda cell: self._no_code(part, cell))
+        self.listings.append((column, rows := tally.counted(rows)))
+        refuse_unmatched(part, rows)
         return rows
 
-    def match(self, table: Table, column: int, *, continues: bool = False) -> tuple[Indices, Mask]:
-        """Each row's item in another table, and the rows that lack a code. Those of other items are not used."""
-        indices, codes, nameless = self._codes(table, column, continues)
-        present = [codes[n] for n in np.unique(indices[indices >= 0])] if not self.is_coded else []
-        if not self.is_coded and self.codes[0] not in present:
+    def match(self, part: Part, tally: Tally, has_figures: Mask) -> Indices:
+        """Each row's item in another table. Figures without an item may be any item's, so they are refused."""
+        column, (indices, codes) = part.columns("item")[0], part.codes()
+        present = [] if self.is_coded else [codes[n] for n in np.unique(indices[(indices >= 0) & tally.kept])]
+        if present and self.codes[0] not in present:
             if len(present) != 1:
-                raise table.refusal(column, "this table lists several items, but the demand has no item codes.")
+                message = "this table lists several items, but the demand has no item codes."
+                ways = [part.setting(f"{column.name}: {code}", "only") for code in present[:3]]
+                raise self.reading.stop(column.title, message, ways)
             self.codes[0] = present[0]
-        self.is_coded = True
-        if codes == self.codes:
-            rows = indices
-        else:
+        self.is_coded, rows = True, indices
+        if codes != self.codes:
             index_of = {code: n for n, code in enumerate(self.codes)}
             rows = np.array([*(index_of.get(code, NO_ITEM) for code in codes), NO_ITEM])[indices]
-            self._check_strangers(table, column, np.flatnonzero((rows < 0) & (indices >= 0)), indices, codes)
-        self.tables.append(Rows(table, rows))
-        return rows, nameless
-
-    def refuse_nameless(self, table: Table, column: int, rows: Mask) -> None:
-        """Figures without an item may be any item's."""
-        cells = (table.cell(row, column) for row in np.flatnonzero(rows).tolist())
-        self.reading.general.faults += [cell.fault(_no_code(cell)) for cell in cells]
+            self._check_strangers(column, first_rows(np.where((rows < 0) & tally.kept, indices, -1)), codes)
+        if tally.kept.any() and not (rows >= 0).any():
+            message = f'no code under "{column.name}" is an item of the demand, so {part.source} was not used.'
+            self.reading.general.warn(column.title, message)
+        nameless = np.flatnonzero((indices < 0) & tally.kept & has_figures)
+        self.reading.refuse_rows(column, nameless, None, lambda cell: self._no_code(part, cell))
+        tally.leave_out(indices < 0, UNREAD if len(nameless) else "no item and no figures")
+        tally.leave_out(rows < 0, NO_DEMAND)
+        self.listings.append((column, rows))
+        refuse_unmatched(part, tally.counted(rows))
+        return rows
 
     @cached_property
     def _alike(self) -> dict[str, int]:
         return {loose_code(code): n for n, code in enumerate(self.codes)}
 
-    def _check_strangers(self, table: Table, column: int, rows: Indices, indices: Indices, codes: list[str]) -> None:
-        strangers, first = np.unique(indices[rows], return_index=True)
-        present = set(codes) if len(rows) else set()
-        for stranger, row in zip(strangers.tolist(), rows[first].tolist(), strict=True):
-            twin = self._alike.get(loose_code(codes[stranger]))
-            if twin is not None and (self.codes[twin] not in present or _is_retyped(codes[stranger], self.codes[twin])):
-                message = (
-                    f'the item is "{codes[stranger]}". Is it "{self.codes[twin]}" of the demand? Spell both alike.'
-                )
-                self.reading.of_item[twin].faults.append(table.cell(row, column).fault(message))
-        if len(rows):
+    def _check_strangers(self, column: Column, rows: Indices, codes: list[str]) -> None:
+        """Refuses an item that another table spells in another way. `rows` has a row for each code without demand."""
+        strangers = [(codes[n], row) for n, row in enumerate(rows.tolist()) if row >= 0]
+        present = set(codes) if strangers else set()
+        for code, row in strangers:
+            twin = self._alike.get(loose_code(code))
+            if twin is not None and (self.codes[twin] not in present or _is_retyped(code, self.codes[twin])):
+                message = f'the item is "{code}". Is it "{self.codes[twin]}" of the demand? Spell both alike.'
+                self.reading.of_item[twin].add(column.cell(row), message)
+        if strangers:
             message = f"{wording.count(len(strangers), 'item')} without demand, first this one, not used."
-            self.reading.decide(table.cell(int(rows[0]), column), message)
+            self.reading.decide(column.cell(min(row for _, row in strangers)), message)
 
-    def _codes(self, table: Table, column: int, continues: bool) -> tuple[Indices, list[str], Mask]:
-        """As `Table.codes`, without the totals. With `continues`, a row without a code belongs to the one above."""
-        indices, codes = table.codes(column)
-        nameless, follows = indices < 0, table.is_blank(column) & continues
-        if dittos := [codes.index(mark) for mark in _DITTO if mark in codes]:
-            follows |= np.isin(indices, dittos)
-        if (follows := follows & (np.cumsum(indices >= 0) > 0)).any():
-            cell = table.cell(int(np.argmax(follows)), column)
-            self.reading.decide(cell, "rows without an item code were taken to belong to the item above them.")
-            indices = indices[np.maximum.accumulate(np.where(follows, 0, np.arange(table.height)))]
-            nameless &= ~follows
-        if totals := _totals(codes):
-            is_total = np.isin(indices, totals)
-            cell = table.cell(int(np.argmax(is_total)), column)
-            self.reading.decide(cell, f"{shown(cell.value)} sums up other rows, and was skipped.")
-            indices = np.where(is_total, NO_ITEM, indices)
-        return indices, codes, nameless
+    def _no_code(self, part: Part, cell: Cell) -> str:
+        if cell.value is not None:
+            return f"the item code is {shown(cell.value)}. {cure_for(cell.value).replace('a number', 'a code')}"
+        name = part.columns("item")[0].name
+        ways = [part.setting(f"{name}: {BLANK}", DROP), part.setting(name, "fill")]
+        return self.reading.question("the item code is blank. Type one.", ways)
 
 
 def _is_retyped(code: str, other: str) -> bool:
     """Whether they differ only in capitals and spaces, which no system tells items apart by."""
     return re.sub(r"[ _-]", " ", code).casefold() == re.sub(r"[ _-]", " ", other).casefold()
-
-
-def _totals(codes: list[str]) -> list[int]:
-    text = "\n".join(codes).lower()
-    if not any(part in text for part in "tot sum ges erg av me durch mitt moy prom ytd dev vari cumul days".split()):
-        return []
-    others = set(codes)
-    found = {
-        code
-        for code in _MAY_BE_A_TOTAL.findall("\n".join(codes))
-        if labels.is_total_row(code) or ((match := _SUBTOTAL.fullmatch(code)) and (match[1] or match[2]) in others)
-    }
-    return [n for n, code in enumerate(codes) if code in found] if found else []
-
-
-def _no_code(cell: Cell) -> str:
-    cure = "Type one." if cell.value is None else cure_for(cell.value).replace("a number", "a code")
-    return f"the item code is {shown(cell.value)}. {cure}"

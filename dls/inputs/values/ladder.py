@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from dls.inputs.sources.located import Cell, Findings, Unreadable, shown
-from dls.inputs.values.bands import Band, is_open, just_above, last_digit, parts, read_band
-from dls.inputs.values.numbers import Numbers, is_dash, is_percent, is_real
+from dls.inputs.findings import Findings
+from dls.inputs.sources.located import Cell, Unreadable, shown
+from dls.inputs.values.bands import Band, is_open, just_above, last_digit, read_band
+from dls.inputs.values.numbers import Numbers, is_dash, is_number, is_percent, is_real
+from dls.inputs.values.units import COUNT, known_unit, stated
 from dls.inputs.values.words import words
 from dls.model import limits, wording
 from dls.workbook.cells import Value
@@ -36,6 +38,19 @@ def price_unit(text: Value) -> float:
     if not size:
         raise Unreadable("A price cannot be per 0 units.")
     return float(size)
+
+
+def price_basis(value: Value) -> float:
+    """How many units a price is for, by a cell of a Per column. A unit such as kg is 1, and is converted later."""
+    if is_number(value):
+        if size := Numbers([1, value], are_breaks=True).amount(value, 1e9):
+            return size
+        raise Unreadable("A price cannot be per 0 units.")
+    if value == "M":  # beside E for each and C for a hundred
+        return 1000.0
+    if unit := known_unit(value) or stated(value).per:
+        return unit.size if unit.kind == COUNT and not unit.is_pack else 1.0
+    raise Unreadable("Type how many units the price is for, such as 1, 100 or 1000.")
 
 
 def states_a_basis(text: Value) -> bool:
@@ -67,12 +82,11 @@ class Tier:
 
 @dataclass
 class Ladder:
-    """In rising order. A tier's prices are one number, or one for each period."""
+    """An offer's breaks and prices, in rising order. A tier's prices are one number, or one for each period."""
 
     breaks: list[float] = field(default_factory=list)
     prices: list[list[float]] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
-    currency: str = ""
 
     def by_period(self, periods: int) -> list[list[float]] | None:
         """By [tier, period], if the prices change. The last price that is typed holds to the end."""
@@ -84,18 +98,10 @@ class Ladder:
 class LadderReader:
     """Reads the ladders of one price list, whose columns as a whole settle the decimal mark."""
 
-    def __init__(
-        self,
-        quantities: Sequence[Value],
-        prices: Sequence[Value],
-        mark: str | None,
-        discount_header: Value = None,
-        price_header: Value = None,
-    ) -> None:
-        self.quantities = Numbers((part for value in quantities for part in parts(value)), mark, are_breaks=True)
-        self.prices = Numbers(map(bare_price, prices), mark)
-        self._discount_is_percent = bool(re.search(r"%|percent|pct", str(discount_header), re.IGNORECASE))
-        self._is_net, self._is_list = (bool(set(words(price_header)) & said) for said in ({"net"}, {"list", "gross"}))
+    def __init__(self, quantities: Numbers, prices: Numbers, header: Value, *, are_percents: bool) -> None:
+        """`header` is that of the prices. With `are_percents`, a discount of 5 is 5%."""
+        self.quantities, self.prices, self._discount_is_percent = quantities, prices, are_percents
+        self._is_net, self._is_list = (bool(set(words(header)) & said) for said in ({"net"}, {"list", "gross"}))
 
     def read(self, tiers: Sequence[Tier], incremental: bool, findings: Findings) -> Ladder:
         if len(tiers) > limits.TIERS:
@@ -174,32 +180,20 @@ class LadderReader:
         shares = []
         for tier in tiers:
             try:
-                shares.append(
-                    self._share_off(tier.discount, is_discount=True) or 0.0
-                    if tier.discount and _has_discount(tier)
-                    else 0.0
-                )
+                cell = tier.discount if _has_discount(tier) else None
+                shares.append((cell and self._share_off(cell, is_discount=True)) or 0.0)
             except Unreadable as cure:
                 findings.refuse(tier.discount or tier.cell, "the price", cure)
                 return rows
-        is_own = [
-            n == 0 or (tier.prices[0].value is not None and rows[n][0] != rows[0][0]) for n, tier in enumerate(tiers)
-        ]
+        is_own = [not n or (t.prices[0].value is not None and rows[n][0] != rows[0][0]) for n, t in enumerate(tiers)]
         is_net = self._is_net
-        if (
-            sum(is_own) > 1
-            and len({share for share, own in zip(shares, is_own, strict=True) if own}) > 1
-            and not is_net
-        ):
+        if not is_net and len({share for share, own in zip(shares, is_own, strict=True) if own}) > 1:
             before = [row[0] / (1 - share) for row, share, own in zip(rows, shares, is_own, strict=True) if own]
             is_net = max(before) <= 1.015 * min(before) + 0.01
             if not is_net and not self._is_list:
                 cell = next(t.discount for t, share in zip(tiers, shares, strict=True) if share and t.discount)
-                findings.refuse(
-                    cell,
-                    "the discount",
-                    "It may have come off the price already. Head the prices List price or Net price.",
-                )
+                advice = "It may have come off the price already. Head the prices List price or Net price."
+                findings.refuse(cell, "the discount", advice)
         return [
             row if is_net and own else [_less(price, share) for price in row]
             for row, share, own in zip(rows, shares, is_own, strict=True)

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property, lru_cache
 
-from dls.inputs.sources.located import Cell, Findings, Unreadable
+from dls.inputs.findings import Findings
+from dls.inputs.sources.column import Column
+from dls.inputs.sources.located import Cell, Unreadable
 from dls.model import wording
 from dls.model.checks import NOISE
 from dls.workbook.cells import ErrorValue, Uncalculated, Value
@@ -51,7 +53,8 @@ class Spelling:
 
 @lru_cache(maxsize=4096)
 def spelling(text: str) -> Spelling | None:
-    """
+    """Parses the whole of a text as a number, or gives None.
+
     >>> spelling("€ 1.200,50").meanings, spelling("1,200").meanings, spelling("12o")
     ({',': 1200.5}, {'.': 1200.0, ',': 1.2}, None)
     """
@@ -206,14 +209,9 @@ class Numbers:
             raise Unreadable(f"That is past the limit of {largest:,.0f}.")
         return number if number > 0 else 0.0
 
-    def guess_warning(self) -> str | None:
-        if self.guess is None:
-            return None
-        text, meaning = self.guess
-        return f'"{text}" was read as {wording.quantity(meaning).replace(",", "")}, to match the other numbers.'
-
-    def report_guess(self, cells: Iterable[Cell], findings: Findings) -> None:
+    def report_guess(self, columns: Sequence[Column], findings: Findings) -> None:
+        """Warns of the first number in these columns whose reading rested on the sizes of the others."""
         if self.guess:
-            cells = list(cells)
-            cell = next((cell for cell in cells if self.guess[0] in str(cell.value)), cells[0])
-            findings.warn(cell, str(self.guess_warning()))
+            text, meaning = self.guess[0], wording.quantity(self.guess[1]).replace(",", "")
+            cells = (each.cell(row) for each in columns for row, value in enumerate(each.at()) if text in str(value))
+            findings.warn(next(cells, columns[0].title), f'"{text}" was read as {meaning}, to match the other numbers.')

@@ -1,10 +1,9 @@
 """The value of an option or a quantity in one cell."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
-from dls.inputs.sources.located import Cell, Findings, Unreadable
+from dls.inputs.sources.located import Cell, Unreadable
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import Numbers, cure_for, is_dash, is_percent
 from dls.model import limits
@@ -61,15 +60,3 @@ def _rate(cell: Cell, numbers: Numbers, label: Value) -> float:
     if rate >= 1 or (says_percent and cell.source.knows_formats):
         raise Unreadable(f"That could be {rate:g}% or {rate * 100:g}%. Type it with its % sign.")
     return rate
-
-
-def read_quantities(cells: Sequence[Cell], subject: str, numbers: Numbers, findings: Findings) -> list[float]:
-    """Demand or orders, where a blank is 0."""
-    quantities = []
-    for cell in cells:
-        try:
-            quantities.append(0.0 if cell.value is None else numbers.amount(cell.value, limits.QUANTITY))
-        except Unreadable as cure:
-            findings.refuse(cell, subject, cure)
-            quantities.append(0.0)
-    return quantities

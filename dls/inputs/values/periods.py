@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from math import gcd
 
 from dls.inputs.values.numbers import TO_ASCII
+from dls.inputs.values.words import words
 from dls.model import wording
 from dls.workbook.cells import Value
 
@@ -29,7 +30,7 @@ _MONTH_NAMES = (
     "december dezember décembre diciembre dec dez déc dic dicembre dezembro",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_WEEK_WORDS = ("w", "wk", "week", "cw", "kw")
+_WEEK_WORDS = ("w", "week", "cw")
 _FILLER = re.compile(
     r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$|(?<=\d)(st|nd|rd|th)\b"
     r"|^(week (of|ending|commencing)|w/[ce]|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
@@ -88,14 +89,16 @@ def _from_number(number: int, weeks: bool) -> Moment:
 
 
 def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
-    words = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", text.translate(TO_ASCII).lower()))
-    names = [word for word in words if not word.isdecimal()]
-    digits = [word for word in words if word.isdecimal()]
+    parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub("", text.translate(TO_ASCII).lower()))
+    names = [word for word in parts if not word.isdecimal()]
+    digits = [word for word in parts if word.isdecimal()]
     numbers = [int(word) for word in digits]
     is_amount = not names and re.search(r"[$€£¥￥₹₩%]", text)
     if len(names) > 1 or len(numbers) > 3 or is_amount:
         return None
     name = names[0] if names else ""
+    if words(name) in (("week",), ("month",), ("period",)):  # in any language
+        name = words(name)[0]
     if name in MONTHS:
         month = MONTHS[name]
         if len(numbers) == 2:
@@ -109,7 +112,7 @@ def _from_text(text: str, day_first: bool, weeks: bool) -> Moment | None:
         kind = "week number" if name in _WEEK_WORDS else "quarter number" if name == "q" else f"{name} "
         return Moment(kind, numbers[0])
     if len(numbers) == 2:
-        year_first = len(digits[0]) == 4 or (len(digits[1]) < 4 and bool(name) and words[1] == name)
+        year_first = len(digits[0]) == 4 or (len(digits[1]) < 4 and bool(name) and parts[1] == names[0])
         year, part = numbers if year_first else numbers[::-1]
         if name in _WEEK_WORDS or (weeks and not name):
             return _week(year, part)
@@ -139,6 +142,20 @@ def moment(label: Value, day_first: bool = False, weeks: bool = False) -> Moment
     with suppress(ValueError, OverflowError):
         return _from_text(label, day_first, weeks) if isinstance(label, str) and len(label) < 60 else None
     return None
+
+
+def first_day(label: Value, day_first: bool = False) -> float | None:
+    """The ordinal of the first day of a date, week, month or quarter."""
+    found = moment(label, day_first)
+    return found.start.toordinal() if found and found.start else None
+
+
+def last_day(label: Value, day_first: bool = False) -> float | None:
+    """The ordinal of its last day."""
+    found = moment(label, day_first)
+    if found and found.start and found.kind != "day" and found.start.year < date.max.year:
+        return (Moment(found.kind, found.number + 1).start or date.max).toordinal() - 1
+    return first_day(label, day_first)
 
 
 def is_period(label: Value) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import lru_cache
 
 from dls.inputs.values.numbers import spelling
@@ -70,7 +71,7 @@ _PACKS = (
     "carton cartons ctn karton colis",
     "bag bags sack sacks",
     "pallet pallets pal plt palette",
-    *(f"{name} {name}s" for name in "reel drum crate tray bundle".split()),
+    *(f"{name} {name}s" for name in "reel drum crate tray bundle outer".split()),
 )
 # Things that are counted as they are, unless Items says how much one holds.
 _THINGS = "roll set kit tube bottle can sheet ream spool".split()
@@ -246,6 +247,25 @@ def without_unit(value: Value) -> tuple[Value, str | None]:
     return (value, None) if len(match[2]) == 1 and match[2] not in "gdwlmDW" else (match[1].strip(), match[2])
 
 
+_DURATION = re.compile(r"(?:(\d+)(?: days?,?)? )(\d\d?):(\d\d)(?::00)?|P?(\d+) ?([DTJWM])")
+_DURATION_UNITS = {"W": "weeks", "M": "months"}
+
+
+def duration(value: Value) -> tuple[Value, str | None]:
+    """A length of time as a number and its unit, also as databases and ERP systems abbreviate it.
+
+    >>> duration("7 12:00:00"), duration("14T"), duration("P2W"), duration("45 days")
+    ((7.5, 'days'), (14, 'days'), (2, 'weeks'), ('45', 'days'))
+    """
+    if isinstance(value, timedelta):
+        return value / timedelta(1), "days"
+    if not isinstance(value, str) or not (match := _DURATION.fullmatch(value)):
+        return without_unit(value)
+    if match[5]:
+        return int(match[4]), _DURATION_UNITS.get(match[5], "days")
+    return int(match[1]) + int(match[2]) / 24 + int(match[3]) / 1440, "days"
+
+
 _GLUE = frozenset({"per", "a", "an", "in", "of", "order", "item", "working", "business", "calendar", "percent", "pct"})
 
 
@@ -253,6 +273,8 @@ def is_unit_text(value: Value) -> bool:
     """Whether a cell says nothing but units: "days", "EUR", "% per year", "per unit"."""
     if not isinstance(value, str) or len(value) > 40 or spelling(value):
         return False
+    if re.search(r"[^\w\s/.,'()%$€£¥-]|\d", re.sub(r"(?:/|per|pro|je) ?1[0.,]*0|000|(?<=[mt])[23]", "", value.lower())):
+        return False  # something is left over, such as an exponent or a second figure
     found = set(words(value))
     is_known = found <= _GLUE | UNIT_WORDS | CURRENCY_WORDS | {"pack", *_TIME}
     return is_known and (bool(found - {"a", "an", "in", "of", "item"}) or bool(re.fullmatch(r"[%$€£¥]|'?000s", value)))

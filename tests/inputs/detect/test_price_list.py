@@ -4,23 +4,34 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dls.inputs.detect.price_list import read_price_list
+from dls.app.planning import Request
+from dls.app.settling import read as read_all
+from dls.inputs.cures import Asker
+from dls.inputs.detect.one_item.ranges import Inputs, read_ranges
 from dls.inputs.faults import CellError
-from dls.inputs.sources.located import Cells, Findings, TextSource
-from dls.inputs.tables.records import PriceList
+from dls.inputs.findings import Findings
+from dls.inputs.sources.located import Cells, TextSource
+from dls.inputs.tables.item_list import ItemList
 
 LADDER = [(0, 10), (100, 9), (200, 8)]
 
 
 def read(rows, incremental=False, periods=4, findings=None):
+    """The breaks and prices that a formula takes from this range."""
     width = max(map(len, rows))
-    cells = Cells.of(TextSource("prices", range(1, 200), None), [[*row, *[None] * (width - len(row))] for row in rows])
-    findings = findings or Findings()
-    ladder = read_price_list(PriceList(cells, None), periods, incremental, findings)
-    findings.raise_faults()
-    return ladder and list(
-        zip(ladder.breaks, ladder.by_period(periods) or [row[0] for row in ladder.prices], strict=True)
+    cells = Cells.of(TextSource("prices"), [[*row, *[None] * (width - len(row))] for row in rows])
+    inputs = Inputs("", Cells.of(TextSource("demand"), [[1] * periods]), prices=cells)
+    defaults = {"order_cost": 1, "holding_cost": 1, "discount": "incremental" if incremental else "all-units"}
+    records, catalogue, remarks = read_all(
+        lambda reading: read_ranges(inputs, ItemList(reading)), Request(defaults, asker=Asker.FORMULA)
     )
+    if faults := [*(doubt.fault for doubt in records.items.reading.doubts), *remarks.errors.get(0, ())]:
+        raise CellError(faults)
+    if findings is not None:
+        findings.warnings += remarks.general
+    supply = catalogue.supply
+    prices = supply.prices_by_period[0] if supply.prices_by_period else supply.prices
+    return records.prices and list(zip(supply.breaks.tolist(), prices.tolist(), strict=True))
 
 
 @pytest.mark.parametrize(
@@ -118,7 +129,7 @@ def test_an_incremental_break_counts_the_dearer_units(bands, second_break):
         ([[0, 10], [0, 9]], "has another price"),
         ([[0, "0%"], [100, "5%"]], "first tier needs a price"),
         ([["Qty", "Price", "Discount"], [0, 10], [100, None, 5]], "money or a share"),
-        ([["Qty", "List price", "Net price"], [0, 10, 9], [100, 9, 8], [200, 8, 7]], "2 columns of prices"),
+        ([[0, 10, 9], [100, 9, 8], [200, 8, 7]], "2 columns of prices"),
         ([["Qty", "Price per M"], [0, 10]], "thousand or a metre"),
         ([["99-1", 10]], "smaller quantity first"),
         ([[n, 1] for n in range(101)], "limit of 100"),

@@ -297,11 +297,11 @@ def test_flags_fill_blanks_and_may_vary_by_period(plan):
 
 def cells(rows):
     width = max(map(len, rows))
-    return Cells.of(TextSource("t", range(1, 99), None), [[*row, *[None] * (width - len(row))] for row in rows])
+    return Cells.of(TextSource("t"), [[*row, *[None] * (width - len(row))] for row in rows])
 
 
 def catalogue_of(demand, items=None, prices=None):
-    tables = {name: cells(rows) for name, rows in (("demand", demand), ("items", items), ("prices", prices)) if rows}
+    tables = {name: [cells(rows)] for name, rows in (("demand", demand), ("items", items), ("prices", prices)) if rows}
     request = Request({"order_cost": 1, "holding_cost": 1})
     return read(lambda reading: find_records(Sources(None, tables), reading), request)[1]
 

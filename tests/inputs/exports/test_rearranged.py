@@ -60,7 +60,7 @@ def rearranged(draw, table):
 def test_the_plan_stays_or_a_doubt_is_named(tmp_path_factory, tables, tabs):
     path = own_workbook(tmp_path_factory.getbasetemp() / "rearranged.xlsx", dict(zip(tabs, tables, strict=False)))
     try:
-        result = plan_files({"demand": file_of(path)}, None, Request()).result
+        result = plan_files({"demand": [file_of(path)]}, None, Request()).result
     except DoubtError as error:
         faults = error.faults
     else:

@@ -9,8 +9,9 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from dls.inputs.sources.located import Cells, sheet_cells
+from dls.inputs.sources.located import sheet_cells
 from dls.inputs.sources.opening import open_source
+from dls.inputs.sources.table import Table
 from dls.model import limits
 from dls.model.errors import FileError, LimitError
 from dls.workbook.cells import Area, ErrorValue, Name, Uncalculated, whole_sheet
@@ -74,7 +75,8 @@ def test_what_libreoffice_saves(original, kind):
         Name("Own", "Hidden!$B$1:$B$1048576", "Hidden"),
         Name("OrderCost", "5"),
     }
-    assert sheet_cells(book, whole_sheet(TITLE)).with_percents().percents == {(2, 1)}
+    columns = Table.of(sheet_cells(book, whole_sheet(TITLE))).columns
+    assert [(row, n) for n, each in enumerate(columns, 1) for row in each.rows[each.percents]] == [(2, 1)]
     assert book.number_format(Area(TITLE, 2, 2)) == "00000"
     assert book.number_format(Area(TITLE, 2, 3)).replace("\\", "") == "mmm-yy"
     assert [book.has_formula(Area(TITLE, row, 3)) for row in (2, 3, 4)] == [False, True, False]
@@ -270,8 +272,8 @@ def test_plain_refusals(tmp_path, name, data, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_text_under_the_name_xls(tmp_path, text, encoding):
     cells = opened(tmp_path / "a.xls", text.encode(encoding))
-    assert isinstance(cells, Cells)
-    assert cells.values[1] == ["A", "1,5"]
+    assert isinstance(cells, Table)
+    assert cells.row(1) == ["A", "1,5"]
 
 
 PAGE = """22.12.2026      Requirements                  {}
@@ -289,12 +291,12 @@ def test_a_sap_list(tmp_path):
     text = PAGE.format(1, f"{LINE}\n{LINE}") + "\f" + PAGE.format(2, second)
     warnings = []
     cells = opened(tmp_path / "list.txt", text.replace("\n", "\r\n"), warnings)
-    assert cells.values[1:] == [
+    assert cells.rows(slice(1, None)) == [
         ["Material", "Text", "Month", "Quantity"],
         *[["BRK-10", '3" a|b', "01.2027", "1.200"]] * 2,
         ["BRK-10", None, "02.2027", "5-"],
     ]
-    assert cells.cell(4, 3).where == "list.txt line 12, column D"
+    assert cells.columns[3].cell(4).where == "list.txt line 12, column D"
     assert warnings == ["list.txt: the totals marked * were left out (line 13)."]
 
 
@@ -306,7 +308,7 @@ def test_a_list_is_refused_if_its_pages_are_of_different_things(tmp_path):
 
 def test_a_star_that_only_marks_a_line_keeps_it(tmp_path):
     text = "|S|Item|Qty|\n|-----------|\n| |A   |  1|\n|*|A   |  2|\n| |A   |  3|\n"
-    assert [row[2] for row in opened(tmp_path / "list.txt", text).values] == ["Qty", "1", "2", "3"]
+    assert opened(tmp_path / "list.txt", text).columns[2].at() == ["Qty", "1", "2", "3"]
 
 
 def test_reading_text_loads_no_pandas():

@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from dls.inputs.detect.one_item import meanings
 from dls.inputs.detect.one_item.demand_line import Line, find_demand
 from dls.inputs.detect.one_item.option_spots import chosen_column, find_options
 from dls.inputs.detect.one_item.price_spots import find_price_list, flat_price, has_only_discounts, price_basis
+from dls.inputs.detect.one_item.ranges import Inputs
 from dls.inputs.detect.one_item.spots import Search, Spot, is_figure
 from dls.inputs.detect.price_list import START, role_of
-from dls.inputs.reading import Reading
+from dls.inputs.reading import Entry, Reading
 from dls.inputs.sources.located import Cells, shown
 from dls.inputs.tables.mapping import IGNORE, SHEETS
-from dls.inputs.tables.one_item import Inputs
 from dls.inputs.tables.specs import DEMAND, ITEMS, PRICES
-from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_number, is_real
 from dls.inputs.values.words import words
 from dls.model.options import ALL_OPTIONS
@@ -28,7 +28,7 @@ def labelled_inputs(sheets: Sequence[Cells], name: str, reading: Reading) -> tup
     line = find_demand(search)
     if line is None:
         return None
-    line.check_one_item()
+    line.check_one_item(reading)
     _skip_other_items(search, line, reading)
     demand, label = line.spot, line.spot.label
     if demand.has_unit_first:
@@ -38,10 +38,9 @@ def labelled_inputs(sheets: Sequence[Cells], name: str, reading: Reading) -> tup
         inputs.periods = demand.cells(line.periods_down, line.start, 1, line.length)
         search.take(demand.cell(line.periods_down, 0))
     for row in range(inputs.block.height) if inputs.block else ():
-        assert inputs.block
-        search.take(inputs.block.cell(row, 0))
+        search.take(inputs.block.columns[0].cell(row)) if inputs.block else None
     _add_prices(inputs, search, line, reading)
-    own = search.with_values(lambda value: labels.matches(labels.CURRENT_ORDERS, value), is_figure)
+    own = search.with_values(meanings.is_own_orders, is_figure)
     if spot := search.only(own, "your own order row", "Keep one."):
         inputs.current_orders = line.row_of(spot, is_figure, may_start_late=True).cells
         search.take(spot.label)
@@ -59,7 +58,7 @@ def labelled_inputs(sheets: Sequence[Cells], name: str, reading: Reading) -> tup
 def _add_prices(inputs: Inputs, search: Search, line: Line, reading: Reading) -> None:
     inputs.prices = find_price_list(search, line.spot, (line.start, line.length))
     if inputs.prices is None or has_only_discounts(inputs.prices):
-        flat = search.with_values(lambda value: labels.matches(labels.FLAT_PRICE, value), is_figure)
+        flat = search.with_values(meanings.is_flat_price, is_figure)
         if spot := search.only(flat, "the price", "Keep one."):
             row = chosen_column(spot, line.row_of(spot, is_figure), reading)
             search.take(spot.label)
@@ -90,10 +89,10 @@ def _ask_about_prices(search: Search, line: Line, reading: Reading) -> None:
     spots = search.with_values(may_be_a_price, is_number)
     spots += filter(heads_tiers, search.with_values(lambda label: role_of(label) == START, is_number))
     for spot in [spot for spot in spots if spot.sheet.source is line.spot.sheet.source][:8]:
-        entry = reading.enter("prices", str(spot.label.value), spot.label.where, "", IGNORE, [IGNORE])
-        if not entry.is_set:
+        entry = reading.enter(Entry("prices", str(spot.label.value), IGNORE, "", spot.label, [IGNORE]))
+        if not entry.is_said:
             message = f"{shown(spot.label.value)} is in no price list. Make one, headed From quantity and Price."
-            reading.ask(spot.label, message, [entry.as_(IGNORE)], can_try=False)
+            reading.ask(spot.label, message, entry.as_(IGNORE), can_try=False)
 
 
 def _rise(numbers: Sequence[Any]) -> bool:
@@ -114,10 +113,12 @@ def _skip_other_items(search: Search, line: Line, reading: Reading) -> None:
     }
     for name, spot in named.items():
         if name != home and not (home in named and named[home].value(0, 1) == spot.value(0, 1)):
-            entry = reading.enter(SHEETS, name, spot.label.where, str(spot.value(0, 1)), IGNORE, ("items", IGNORE))
-            if home not in named and not entry.is_set:
+            entry = reading.enter(
+                Entry(SHEETS, name, IGNORE, "", spot.label, ("items", IGNORE), [str(spot.value(0, 1))])
+            )
+            if home not in named and not entry.is_said:
                 about = f'the sheet "{name}" is about {shown(spot.value(0, 1))}'
                 message = f'{about}, which may or may not be the item on "{home}".'
-                reading.ask(spot.label, message, [entry.as_("items"), entry.as_(IGNORE)])
+                reading.ask(spot.label, message, entry.as_("items", IGNORE))
             if entry.role == IGNORE:
                 search.without_sheet(name)

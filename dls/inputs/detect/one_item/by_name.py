@@ -7,9 +7,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from dls.inputs.detect.one_item.option_rows import Row
+from dls.inputs.detect.one_item.ranges import Inputs
 from dls.inputs.faults import Fault
-from dls.inputs.sources.located import Cells, Findings, Source, Unreadable, sheet_cells, stem
-from dls.inputs.tables.one_item import Inputs
+from dls.inputs.findings import Findings
+from dls.inputs.sources.located import Cells, Source, Unreadable, sheet_cells, stem
 from dls.model import wording
 from dls.workbook.cells import Area, Book, Name, parse_area
 

@@ -1,21 +1,24 @@
 """Finds one item's demand by its label, with the periods and the other rows that run beside it."""
 
+import re
 from collections.abc import Callable
-
-import numpy as np
+from dataclasses import replace
 
 from dls.inputs.detect.headers import are_in_a_row, counts_up
+from dls.inputs.detect.one_item import meanings
 from dls.inputs.detect.one_item.option_rows import Row
 from dls.inputs.detect.one_item.spots import Search, Spot, is_figure
-from dls.inputs.detect.price_list import IGNORED, START, role_of
+from dls.inputs.detect.price_list import START, role_of
 from dls.inputs.faults import CellError
-from dls.inputs.sources.table import Table, objects
-from dls.inputs.tables.specs import DEMAND, MEASURES, own_role
+from dls.inputs.reading import Reading
+from dls.inputs.sources.table import Table
+from dls.inputs.tables.mapping import IGNORE, SHEETS, Setting
+from dls.inputs.tables.spec import own_role
+from dls.inputs.tables.specs import DEMAND, MEASURES
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_note, is_number, is_words
 from dls.inputs.values.periods import is_calendar, is_period
 from dls.inputs.values.units import is_unit_text, stated
-from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
 _SEVERAL_ITEMS = "this table has several items. Put it alone on a sheet named Demand."
@@ -71,36 +74,37 @@ class Line:
         ):
             stop += 1
         rows = [down for down in range(top + 1, stop) if down == 0 or self._is_measure(down, width, len(filled))]
-        columns = [objects([spot.value(down, n) for down in rows]) for n in range(width)]
-        if MEASURES.role_of(columns[0][rows.index(0)]) != "quantity":
-            columns[0][rows.index(0)] = "Demand"
-        header = [spot.value(top, n) for n in range(width)]
-        header[0] = header[0] if DEMAND.role_of(header[0]) == "period" else "Measure"
-        sheet, places = spot.sheet, [spot.sheet.rows[spot.down + down] for down in (top, *rows)]
-        across = np.array(sheet.columns[spot.across : spot.across + width])
-        return Table(sheet.source, header, columns, places[0], np.array(places[1:]), across, sheet.is_turned)
+        values = [[spot.value(down, n) for n in range(width)] for down in (top, *rows)]
+        if MEASURES.role_of(values[rows.index(0) + 1][0]) != "quantity":
+            values[rows.index(0) + 1][0] = "Demand"
+        values[0][0] = values[0][0] if DEMAND.role_of(values[0][0]) == "period" else "Measure"
+        places = [spot.sheet.rows[spot.down + down] for down in (top, *rows)]
+        raw = Table.of(replace(spot.cells(top, 0, 1, width), values=values, rows=places))
+        return raw.take(slice(1, None)).with_titles(values[0])
 
     def _is_measure(self, down: int, width: int, periods: int) -> bool:
         label = self.spot.value(down, 0)
         figures = [n for n in range(1, width) if is_number(self.spot.value(down, n))]
-        role, own = MEASURES.role_of(label), own_role(label, None)
+        role, own = MEASURES.role_of(label), own_role(label)
         is_option = own is not None and not (own == "opening_stock" and len(figures) > 1)
-        is_read_apart = labels.matches(labels.CURRENT_ORDERS, label) or labels.matches(labels.FLAT_PRICE, label)
+        is_read_apart = meanings.is_own_orders(label) or meanings.is_flat_price(label)
         if not isinstance(label, str) or is_option or is_read_apart or role == "price":
             return False
         if role in ("stock", "receipts", "planned_receipts") or (role == "quantity" and len(figures) > 1):
-            return role_of(label) in (None, IGNORED, START)
+            return role_of(label) in (None, IGNORE, START)
         is_by_period = 2 * len(figures) > periods > 1 or figures > [self.start]
-        return is_by_period and role_of(label) in (None, IGNORED)
+        return is_by_period and role_of(label) in (None, IGNORE)
 
-    def check_one_item(self) -> None:
+    def check_one_item(self, reading: Reading) -> None:
         """Item codes that run beside the demand make it a catalogue's, whose cells are not one item's periods."""
         for step in (-1, 1):
             down = step
             while (title := self.spot.value(down, 0)) is not None:
-                is_of_items = labels.matches(labels.ITEM, title) and not labels.key(title).endswith("stock")
+                is_of_items = meanings.is_item(title) and not labels.key(title).endswith("stock")
                 if is_of_items and len(set(self.values(down)) - {None}) > 1:
-                    raise CellError([self.spot.cell(down, 0).fault(_SEVERAL_ITEMS)])
+                    message = f'{_SEVERAL_ITEMS} Or say that this sheet, with "{self.spot.label.value}", is the demand.'
+                    way = Setting(SHEETS, self.spot.sheet.source.name, "demand")
+                    raise reading.stop(self.spot.cell(down, 0), message, [way])
                 down += step
 
 
@@ -122,7 +126,7 @@ def _periods_of(demand: Spot) -> tuple[int, int, int] | None:
     for down in range(-1, -9, -1):
         first = 1 + demand.has_unit_first
         start = next((n for n in range(first, demand.start() + 1) if demand.value(down, n) is not None), None)
-        if start and (labels.matches(labels.PERIOD, demand.value(down, 0)) or is_calendar(demand.value(down, start))):
+        if start and (meanings.is_period(demand.value(down, 0)) or is_calendar(demand.value(down, start))):
             return down, start, demand.run(down, start, lambda value: labels.option_for(value) is None)
         if start and down == -1 and demand.value(down, start + 1) is not None:
             heads = [demand.value(down, start + n) for n in range(demand.run(down, start, is_period))]
@@ -132,17 +136,12 @@ def _periods_of(demand: Spot) -> tuple[int, int, int] | None:
     return None
 
 
-def _is_demand(label: Value) -> bool:
-    is_said = bool({"demand", "forecast"} & set(words(label))) and MEASURES.role_of(label) == "quantity"
-    return is_said or labels.matches(labels.DEMAND, label)
-
-
 def find_demand(search: Search) -> Line | None:
-    spots = search.with_values(_is_demand, is_figure)
+    spots = search.with_values(meanings.is_demand, is_figure)
     spots = [spot for spot in spots if not labels.is_total(spot.label.value)] or spots
     spots = [spot for spot in spots if labels.key(spot.label.value) == "demand"] or spots
     if not spots:
-        spots = search.with_values(lambda value: labels.matches(labels.QUANTITY, value), is_figure)
+        spots = search.with_values(meanings.is_quantity, is_figure)
         spots = [spot for spot in spots if _periods_of(spot)]
     if not spots:
         return None
@@ -153,10 +152,11 @@ def find_demand(search: Search) -> Line | None:
 
     def is_named_row(down: int) -> bool:
         name = spot.value(down, 0)
-        is_free = isinstance(name, str) and not (own_role(name, None) or role_of(name) or labels.is_total(name))
+        is_free = isinstance(name, str) and not (own_role(name) or role_of(name) or labels.is_total(name))
         return is_free and spot.run(down, line.start, is_figure) > 1
 
-    if line.periods_down is None and line.length > 2 and counts_up(line.values(0)) and is_named_row(1):
+    are_years = are_in_a_row(line.values(0)) and re.fullmatch(r"20\d\d(\.0)?", str(line.values(0)[0]))
+    if line.periods_down is None and line.length > 2 and (counts_up(line.values(0)) or are_years) and is_named_row(1):
         # The label is the corner of a table, and its numbers are the periods.
         if is_named_row(2) and spot.run(2, line.start, is_figure) == line.length:
             raise CellError([spot.label.fault(_SEVERAL_ITEMS)])

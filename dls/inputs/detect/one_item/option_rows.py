@@ -4,23 +4,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dls.inputs.cures import Asker
 from dls.inputs.detect.profile import Profile
 from dls.inputs.detect.roles import Candidate, in_words
-from dls.inputs.reading import UNKNOWN, Asker, Reading
+from dls.inputs.reading import Entry, Reading
+from dls.inputs.sources.column import Column
 from dls.inputs.sources.located import Cell, Cells
-from dls.inputs.sources.table import objects
 from dls.inputs.tables.item_list import EVERY_ITEM
-from dls.inputs.tables.mapping import IGNORE
-from dls.inputs.tables.records import Demand, Figures
-from dls.inputs.tables.specs import ITEMS, own_role
+from dls.inputs.tables.mapping import IGNORE, UNKNOWN, Setting
+from dls.inputs.tables.records import OF_AN_ITEM, Demand, Figures
+from dls.inputs.tables.spec import own_role
+from dls.inputs.tables.specs import DEMAND, ITEMS
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import cure_for, is_note, is_number
 from dls.inputs.values.units import is_unit_text
 from dls.model.options import ALL_OPTIONS
 from dls.workbook.cells import ErrorValue, Uncalculated
 
-ROLES = (*ALL_OPTIONS, "pack_size", "min_packs", "min_line_value", "lead_time_days", "lead_time_weeks")
-ROLES += ("shelf_life_days", "reserved_stock", "due_now", "past_due", IGNORE)
+_NOT_IN_ROWS = ("supplier", "expiry", "purchase_unit")
+# The roles that a label may have, with `ignore` last.
+ROLES = (*(name for name in {**DEMAND.roles, **ITEMS.roles} if name in OF_AN_ITEM and name not in _NOT_IN_ROWS), IGNORE)
 
 
 @dataclass(frozen=True)
@@ -39,29 +42,26 @@ class Row:
 
 
 def judged(label: Cell, first: Cell) -> Candidate:
-    return Candidate(str(label.value), label, Profile(objects([first.value]))).judge(ITEMS)
+    return Candidate(str(label.value), label, Profile(Column.of_cells(label, [first]))).judged(ITEMS)
 
 
 def role_of_label(label: Cell, first: Cell, reading: Reading) -> str:
     """The role of a label that has a value, which is asked about if it is in doubt."""
     each = judged(label, first)
-    role = own_role(label.value, None) or (each.role if each.role in ROLES and each.rule else UNKNOWN)
+    own = each.role if each.role == "min_line_value" else own_role(label.value)
+    role = own or (each.role if each.role in ROLES and each.match else UNKNOWN)
     nearest = labels.nearest_option(label.value, 0.75)
     meant = role if role not in (IGNORE, UNKNOWN) else nearest.name if nearest and role == UNKNOWN else None
-    is_sure = own_role(label.value, None) is not None or (each.is_sure and role != UNKNOWN)
-    entry = reading.enter(
-        "items", each.name, label.where, each.profile.shown, role if is_sure else IGNORE if meant else role, ROLES
-    )
-    if meant and not is_sure and not entry.is_set:
-        message = (
-            f'"{label.value}" is no known option. The nearest is "{ALL_OPTIONS[meant].label}".'
-            if role == UNKNOWN
-            else f'"{label.value}" may be the {in_words(meant)}.'
-        )
+    is_sure = role != UNKNOWN and (each.is_sure or own_role(label.value) is not None)
+    entry = Entry("items", each.name, IGNORE if meant and not is_sure else role, "", label, ROLES, each.profile.shown)
+    entry.allowed, entry.is_passing = [name for name in each.allowed(ITEMS) if name in ROLES], True
+    if not reading.enter(entry).is_said and meant and not is_sure:
+        why = f'is no known option. The nearest is "{nearest and nearest.label}".' if role == UNKNOWN else ""
+        message = f'"{label.value}" ' + (why or f"may be the {in_words(meant)}.")
         if reading.asker is Asker.FORMULA:
             reading.general.warn(label, f"{message} It was ignored.")
         else:
-            reading.ask(label, message, [entry.as_(meant), entry.as_(IGNORE)])
+            reading.ask(label, message, entry.as_(meant, IGNORE))
     return entry.role
 
 
@@ -89,9 +89,7 @@ def option_rows(table: Cells, given: dict[str, Row], reading: Reading) -> dict[s
         role = role_of_label(label, next(cell for cell in line[1:] if cell.value is not None), reading)
         if role in rows and not rows[role].is_blank:
             other = rows[role].cells.line(0)[-1].where
-            findings.faults.append(
-                label.fault(f"{option.label if option else label.value} is also given in {other}. Keep one.")
-            )
+            findings.add(label, f"{option.label if option else label.value} is also given in {other}. Keep one.")
         elif role not in (IGNORE, UNKNOWN):
             rows[role] = Row(table.part(slice(down, down + 1), slice(1, None)), label)
     return rows
@@ -99,22 +97,17 @@ def option_rows(table: Cells, given: dict[str, Row], reading: Reading) -> dict[s
 
 def row_figures(role: str, row: Row, demand: Demand, reading: Reading) -> Figures:
     option, count, room = ALL_OPTIONS.get(role), len(demand.horizon), len(row.cells.columns)
-    cells, unit = row.cells.with_percents().line(0) or [row.cells.cell(0, 0)], row.unit
+    cells, unit = row.cells.line(0) or [row.cells.cell(0, 0)], row.unit
     filled = [cell for cell in cells if cell.value is not None]
-    if (
-        len(filled) > 1
-        and is_number(filled[0].value)
-        and is_unit_text(filled[1].value)
-        and not any(is_number(cell.value) for cell in filled[1:])
-    ):
+    is_one_figure = [is_number(cell.value) for cell in filled] == [True] + [False] * (len(filled) - 1)
+    if len(filled) > 1 and is_one_figure and is_unit_text(filled[1].value):
         cells, unit = cells[: cells.index(filled[0]) + 1], filled[1]
     label = row.label or replace(cells[0], value=option.label if option else role)
-    name = str(label.value) if row.label else ""
-    entry = reading.entries.get(("items", name.casefold()))
+    entry = reading.entries.get(Setting("items", str(label.value), role).key) if row.label else None
     if unit:
         label = replace(label, value=f"{label.value} ({unit.value})")
-        if unit.value != "%" and not (entry and entry.is_set):
-            role = own_role(label.value, None) or role
+        if unit.value != "%" and not (entry and entry.is_said):
+            role = own_role(label.value) or role
             option = ALL_OPTIONS.get(role)
     periods = None
     if option is None or not option.per_period:
@@ -126,15 +119,12 @@ def row_figures(role: str, row: Row, demand: Demand, reading: Reading) -> Figure
         cells = [cell for cell, place in zip(cells, places, strict=True) if place >= 0]
     else:
         if len(cells) > 1 and room < count:
-            message = (
-                f"{option.label.lower()} has {room} cells, but demand has {count} periods. Give one, or one for each."
-            )
-            reading.general.faults.append(cells[-1].fault(message))
+            message = f"has {room} cells, but demand has {count} periods. Give one, or one for each."
+            reading.general.add(cells[-1], f"{option.label.lower()} {message}")
         cells = cells[:count]
         periods = np.arange(len(cells))
         if role == "receipts" and room == 1 and count > 1 and cells[0].value:
-            reading.general.warn(
-                cells[0], "this receipt was taken to arrive in period 1. Give a cell for each period to move it."
-            )
-    figures = Figures.of_cells(role, label, cells, EVERY_ITEM)
-    return replace(figures, periods=periods, name=name, is_set=bool(entry and entry.is_set))
+            message = "this receipt was taken to arrive in period 1. Give a cell for each period to move it."
+            reading.general.warn(cells[0], message)
+    column = Column.of_cells(label, cells) if cells else Column.of_cells(label, [label]).take(slice(0))
+    return Figures(role, column, np.full(len(cells), EVERY_ITEM), entry, None, periods)

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dls.inputs.detect.headers import LABEL_AND_VALUE
+from dls.inputs.detect.one_item import meanings
 from dls.inputs.detect.one_item.demand_line import Line, own_row
 from dls.inputs.detect.one_item.option_rows import ROLES, Row, judged, role_of_label
 from dls.inputs.detect.one_item.spots import Search, Spot, is_setting
 from dls.inputs.detect.price_list import PRICE, role_of
-from dls.inputs.reading import UNKNOWN, Reading
+from dls.inputs.reading import Reading
 from dls.inputs.sources.located import Cells, shown
-from dls.inputs.tables.mapping import IGNORE
-from dls.inputs.tables.specs import ITEMS, own_role
+from dls.inputs.tables.mapping import IGNORE, UNKNOWN
+from dls.inputs.tables.spec import own_role
+from dls.inputs.tables.specs import ITEMS
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_note, is_number, is_words
 from dls.inputs.values.periods import is_period
@@ -31,24 +33,24 @@ def chosen_column(spot: Spot, row: Row, reading: Reading) -> Row:
     """Figures under headers such as Now and Last year are no periods."""
     figures = [cell for cell in row.cells.line(0) if is_number(cell.value)]
     down = -1
-    while own_role(spot.value(down, 0), None):
+    while own_role(spot.value(down, 0)):
         down -= 1
     heads = [spot.value(down, spot.start() + n) for n in range(len(figures))]
     are_words = all(isinstance(head, str) and not is_period(head) and not is_number(head) for head in heads)
-    if len(figures) < 2 or not are_words or (row.is_in_line and labels.matches(labels.PERIOD, spot.value(down, 0))):
+    if len(figures) < 2 or not are_words or (row.is_in_line and meanings.is_period(spot.value(down, 0))):
         return row
     first, second = shown(heads[0]), shown(heads[1])
     if all({"last", "old", "previous", "prior"} & set(words(head)) for head in heads[1:]):
         reading.decide(spot.label, f"the value under {first} was used, and not that under {second}.")
     else:
         message = f"this has a value under {first} and another under {second}. Keep one, or put them under the periods."
-        reading.general.faults.append(spot.label.fault(message))
+        reading.general.add(spot.label, message)
     return own_row(spot, 1)
 
 
 def find_options(search: Search, line: Line | None, reading: Reading) -> dict[str, Row]:
     rows, used = {}, []
-    roles = {value: own_role(value, None) for value in search.distinct}
+    roles = {value: own_role(value) for value in search.distinct}
     for role in dict.fromkeys(role for role in ROLES if role in roles.values()):
         spots = _spots_of(role, {value for value in roles if roles[value] == role}.__contains__, search, line, reading)
         subject = ALL_OPTIONS[role].label.lower() if role in ALL_OPTIONS else role.replace("_", " ")
@@ -60,8 +62,8 @@ def find_options(search: Search, line: Line | None, reading: Reading) -> dict[st
         for row in _other_rows(search, used, line):
             assert row.label
             if (role := role_of_label(row.label, row.cells.cell(0, 0), reading)) not in (IGNORE, UNKNOWN):
-                if rows.setdefault(role, row) is not row and reading.settings.role("items", str(row.label.value)):
-                    reading.general.faults.append(row.label.fault("this is given twice. Add them up, or keep one."))
+                if rows.setdefault(role, row) is not row and reading.said("items", str(row.label.value)):
+                    reading.general.add(row.label, "this is given twice. Add them up, or keep one.")
     for spot, _ in search.labelled(lambda value: _INCREMENTAL.fullmatch(str(value))) if "discount" not in rows else ():
         reading.decide(spot.label, "each price was taken to apply only to the units within its tier.")
         rows["discount"] = Row(replace(spot.cells(0, 0, 1, 1), values=[[INCREMENTAL]]))
@@ -90,9 +92,9 @@ def _spots_of(
         or [spot for pair in views for spot in pair if len(_row_of(spot, role, line, reading).cells.columns) > 1]
         or [spot for spot, _ in views if is_word(spot.value(0, 1))]
     )
-    for spot in (spot for spot in spots if reading.settings.role("items", str(spot.label.value)) == IGNORE):
+    for spot in (spot for spot in spots if reading.said("items", str(spot.label.value)) == IGNORE):
         role_of_label(spot.label, spot.cell(0, 1), reading)
-    return [spot for spot in spots if reading.settings.role("items", str(spot.label.value)) != IGNORE]
+    return [spot for spot in spots if reading.said("items", str(spot.label.value)) != IGNORE]
 
 
 def _other_rows(search: Search, used: list[Spot], line: Line | None) -> list[Row]:
@@ -116,11 +118,11 @@ def _other_rows(search: Search, used: list[Spot], line: Line | None) -> list[Row
 
 def _may_be_an_option(label: Value) -> bool:
     said = set(words(label))
-    is_demand = labels.is_demand(label) or bool(said & {"demand", "forecast"})
+    is_demand = meanings.is_quantity(label) or bool(said & {"demand", "forecast"})
     is_price = role_of(label) == PRICE and "cost" not in said
     is_result = bool(said & _OF_A_RESULT and not said & _WANTED) and ITEMS.role_of(label) not in ROLES[:-1]
     is_label = is_words(label) or is_note(label)
-    return is_label and not (own_role(label, None) or is_demand or is_price or is_result or is_period(label))
+    return is_label and not (own_role(label) or is_demand or is_price or is_result or is_period(label))
 
 
 def _is_in_list_of(spot: Spot, other: Spot) -> bool:

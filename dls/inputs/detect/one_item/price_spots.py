@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from dls.inputs.detect.one_item import meanings
 from dls.inputs.detect.one_item.spots import Search, Spot, is_figure
 from dls.inputs.detect.price_list import DISCOUNT, END, PRICE, START, role_of
 from dls.inputs.sources.located import Cell, Cells
@@ -35,7 +36,7 @@ def find_price_list(search: Search, demand: Spot | None, extent: tuple[int, int]
                 break
     if len(tables) > 1:
         message = f"there is a price list both here and in {tables[0].cell(0, 0).where}. Keep one, or use names."
-        search.findings.faults.append(tables[1].cell(0, 0).fault(message))
+        search.findings.add(tables[1].cell(0, 0), message)
     if not tables:
         return None
     search.taken.append(_area(tables[0]))
@@ -89,13 +90,9 @@ def _price_table(spot: Spot, demand: Spot | None, extent: tuple[int, int]) -> Ce
     return spot.cells(first, 0, stop - first, length + 1) if length else None
 
 
-def _is_label(value: object) -> bool:
-    return (
-        isinstance(value, str)
-        and is_words(value)
-        and not is_band(value)
-        and (labels.option_for(value) is not None or labels.is_demand(value) or labels.matches(labels.PERIOD, value))
-    )
+def _is_label(value: Value) -> bool:
+    is_known = labels.option_for(value) or meanings.is_quantity(value) or meanings.is_period(value)
+    return bool(is_words(value) and not is_band(value) and is_known)
 
 
 def has_only_discounts(prices: Cells) -> bool:

@@ -7,13 +7,13 @@ from dls.inputs.detect.one_item.by_label import labelled_inputs
 from dls.inputs.detect.one_item.by_name import named_inputs
 from dls.inputs.detect.one_item.option_spots import find_options
 from dls.inputs.detect.one_item.price_spots import find_price_list
+from dls.inputs.detect.one_item.ranges import Inputs, read_ranges
 from dls.inputs.detect.one_item.spots import Search
 from dls.inputs.faults import CellError, Fault
 from dls.inputs.reading import Reading
 from dls.inputs.sources.located import Cell, Cells, sheet_cells, shown, stem
 from dls.inputs.tables.item_list import ItemList
-from dls.inputs.tables.mapping import IGNORE
-from dls.inputs.tables.one_item import Inputs, read_ranges
+from dls.inputs.tables.mapping import IGNORE, Setting
 from dls.inputs.tables.records import Records
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_band
@@ -34,12 +34,15 @@ def read_named(book: Book, whole: Callable[[str], Cells], items: ItemList, activ
     return _finished(book, read_ranges(inputs, items), areas, 0)
 
 
-def read_labelled(book: Book, sheets: Sequence[Cells], items: ItemList) -> Records | None:
-    """None if no cell is labelled as the demand."""
-    found = labelled_inputs(sheets, stem(book.name), items.reading)
+def read_labelled(book: Book | None, sheets: Sequence[Cells], items: ItemList, *, has_prices: bool) -> Records | None:
+    """None if no cell is labelled as the demand. With `has_prices`, a price list was given on its own."""
+    found = labelled_inputs(sheets, stem(book.name if book else sheets[0].source.name), items.reading)
     if found is None:
         return None
+    found[0].prices = None if has_prices else found[0].prices
     records, areas = read_ranges(found[0], items), found[1]
+    if book is None:
+        return records
     used = ", ".join(f"{title} {area}" for title, area in areas.items())
     records.notes.append(f"The workbook has no name Demand, so these cells were found by their labels: {used}.")
     return _finished(book, records, areas, _GAP_SEARCHED)
@@ -50,25 +53,20 @@ def _add_unnamed(inputs: Inputs, areas: dict[str, Area], sheet: Cells, reading: 
     search = Search([sheet], reading.general)
     if inputs.prices is None and (prices := find_price_list(search, None, (0, 0))):
         inputs.prices, areas["PriceBreaks"] = prices, prices.area(sheet.source.name)
-        reading.decide(
-            prices.cell(0, 0), f"there is no name PriceBreaks, so the price list in {areas['PriceBreaks']} was used."
-        )
+        message = f"there is no name PriceBreaks, so the price list in {areas['PriceBreaks']} was used."
+        reading.decide(prices.cell(0, 0), message)
     search.distinct = {
         text for text in search.distinct if (option := labels.option_for(text)) and option.name not in inputs.rows
     }
     for role, row in find_options(search, None, reading).items() if inputs.options is None else ():
         area = row.cells.area(sheet.source.name)
         if row.label and role not in inputs.rows and not any(area.overlaps(other) for other in areas.values()):
-            entry = reading.entries["items", str(row.label.value).casefold()]
-            if entry.is_set:
+            entry = reading.entries[Setting("items", str(row.label.value), role).key]
+            if entry.is_said:
                 inputs.rows[role], areas[str(row.label.value)] = row, area
             else:
                 entry.role = IGNORE
-                reading.ask(
-                    row.label,
-                    f"{shown(row.label.value)} is in none of the named ranges.",
-                    [entry.as_(role), entry.as_(IGNORE)],
-                )
+                reading.ask_about(entry, "is in none of the named ranges.", role, IGNORE)
 
 
 def _finished(book: Book, records: Records, areas: dict[str, Area], gap: int) -> Records:

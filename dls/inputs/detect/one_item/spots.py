@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from dls.inputs.sources.located import Cell, Cells, Findings
+from dls.inputs.findings import Findings
+from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.values import labels
 from dls.inputs.values.numbers import is_note, is_number, is_words
 from dls.inputs.values.units import is_unit_text
@@ -101,5 +102,5 @@ class Search:
     def only(self, spots: list[Spot], what: str, cure: str) -> Spot | None:
         if len(spots) > 1:
             message = f"{what} is labelled both here and in {spots[0].label.where}. {cure}"
-            self.findings.faults.append(spots[1].label.fault(message))
+            self.findings.add(spots[1].label, message)
         return spots[0] if spots else None

@@ -1,4 +1,4 @@
-"""One item's ranges as records, whether names, labels or a formula's arguments gave them."""
+"""Reads one item's ranges as records, whether names, labels or a formula's arguments gave them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,20 +7,27 @@ from itertools import pairwise
 
 import numpy as np
 
-from dls.inputs.detect.demand_grid import read_grid
+from dls.inputs.cures import Asker
+from dls.inputs.detect.demand_grid import propose_grid
+from dls.inputs.detect.keys import Neighbours
+from dls.inputs.detect.locating import parts_of
+from dls.inputs.detect.one_item import meanings
 from dls.inputs.detect.one_item.option_rows import Row, option_rows, row_figures
-from dls.inputs.detect.prices import read_prices
+from dls.inputs.detect.prices import locate_prices, propose_prices
 from dls.inputs.faults import CellError
-from dls.inputs.reading import Asker
 from dls.inputs.remarks import ItemSheet
+from dls.inputs.sources.column import Column
 from dls.inputs.sources.located import Cell, Cells
 from dls.inputs.sources.table import Table
+from dls.inputs.tables.demand import read_demand
 from dls.inputs.tables.horizon import Horizon, as_they_stand
-from dls.inputs.tables.item_list import ItemList
-from dls.inputs.tables.records import Demand, PriceList, Records
+from dls.inputs.tables.item_list import EVERY_ITEM, ItemList
+from dls.inputs.tables.others import read_prices
+from dls.inputs.tables.quantities import quantities
+from dls.inputs.tables.records import Demand, Lines, Records
+from dls.inputs.tables.specs import DEMAND, PRICES
 from dls.inputs.values import labels
-from dls.inputs.values.numbers import Numbers, decimal_mark, is_note, is_number, is_words
-from dls.inputs.values.options import read_quantities
+from dls.inputs.values.numbers import decimal_mark, is_note, is_number, is_words
 from dls.inputs.values.periods import DATED, PeriodDoubt, Timeline, timeline
 from dls.model import limits
 from dls.workbook.cells import Area, ErrorValue, Uncalculated, Value
@@ -48,12 +55,12 @@ class Inputs:
 
 class _Reader:
     def __init__(self, inputs: Inputs, items: ItemList) -> None:
-        self.inputs, self.findings = inputs, items.reading.general
+        self.inputs, self.reading, self.findings = inputs, items.reading, items.reading.general
         ranges = [inputs.demand, inputs.prices, inputs.options, *(row.cells for row in inputs.rows.values())]
         texts = (value for cells in ranges if cells for row in cells.values for value in row)
         self.mark = decimal_mark(texts) or inputs.demand.source.usual_mark
         self.whole_demand = _as_row(inputs.demand, "demand")
-        self.label_cells = _label_length(self.whole_demand, labels.is_demand)
+        self.label_cells = _label_length(self.whole_demand, meanings.is_quantity)
         self.demand = self.whole_demand.part(columns=slice(self.label_cells, None))
         self.total_at: int | None = None
 
@@ -68,21 +75,15 @@ class _Reader:
         return row.part(columns=slice(skip, None))
 
     def quantities(self, cells: Sequence[Cell], subject: str) -> list[float]:
-        numbers = Numbers((cell.value for cell in cells), self.mark)
-        sizes = read_quantities(cells, subject, numbers, self.findings)
-        numbers.report_guess(cells, self.findings)
-        return sizes
+        column, general = Column.of_cells(cells[0], cells), np.full(len(cells), EVERY_ITEM)
+        return np.nan_to_num(quantities([column], general, self.reading, self.mark, subject))[:, 0].tolist()
 
     def read_demand(self) -> Demand:
         """Each cell is a period, so that the orders can be written in line with them."""
         cells, heads, title = self.demand.line(0), [], None
         if self.inputs.periods:
-            heads = self.in_step(self.inputs.periods, "Periods", lambda v: labels.matches(labels.PERIOD, v)).line(0)
-            title = (
-                self.inputs.periods.cell(0, 0).value
-                if labels.matches(labels.PERIOD, self.inputs.periods.cell(0, 0).value)
-                else None
-            )
+            heads = self.in_step(self.inputs.periods, "Periods", meanings.is_period).line(0)
+            title = corner if meanings.is_period(corner := self.inputs.periods.cell(0, 0).value) else None
         total = next((n for n, head in enumerate(heads) if labels.is_total(head.value)), None)
         if total is not None:
             if any(not labels.is_total(head.value) for head in heads[total : len(cells)]) or len(cells) > len(heads):
@@ -99,7 +100,8 @@ class _Reader:
             self.findings.warn(cells[-1], "this is the sum of the demand before it. If it is a total, leave it out.")
         horizon = self._horizon(heads[: len(cells)], cells, sizes, title)
         stating = self.whole_demand.line(0)[: self.label_cells] + ([self.inputs.label] if self.inputs.label else [])
-        return Demand(horizon, np.array([sizes]), np.zeros(1, np.intp), None, lambda _, at: cells[max(at, 0)], stating)
+        lines = Lines(np.array([sizes]), np.zeros(1, np.intp), None, lambda _, at: cells[max(at, 0)], stating)
+        return Demand(horizon, [lines])
 
     def _horizon(self, heads: list[Cell], cells: list[Cell], sizes: list[float], title: Value) -> Horizon:
         heads = [
@@ -134,10 +136,8 @@ class _Reader:
     def sheet(self, demand: Demand) -> ItemSheet:
         inputs, count, sheet = self.inputs, len(demand.horizon), ItemSheet(runs_down=self.demand.is_turned)
         if inputs.current_orders:
-            row = self.in_step(inputs.current_orders, "CurrentOrders", _is_orders_label).part(
-                columns=slice(self.total_at)
-            )
-            if cells := row.line(0):
+            row = self.in_step(inputs.current_orders, "CurrentOrders", meanings.is_any_orders)
+            if cells := (row := row.part(columns=slice(self.total_at))).line(0):
                 current = [0.0] * count
                 is_in_line = bool(demand.period_at) and len(row.columns) > 1
                 for n, size in enumerate(self.quantities(cells, "the order")):
@@ -145,9 +145,8 @@ class _Reader:
                     if 0 <= period < count:
                         current[period] += size
                     elif size and period > 0:
-                        self.findings.warn(
-                            cells[-1], "your own orders run past the last period of demand, and were cut there."
-                        )
+                        message = "your own orders run past the last period of demand, and were cut there."
+                        self.findings.warn(cells[-1], message)
                 sheet.current_orders = tuple(current)
         if inputs.orders:
             sheet.orders_area = self._orders_area(inputs.orders, count)
@@ -164,13 +163,13 @@ class _Reader:
         if lead := self._lead_beside_demand(row, count):
             orders = row.part(columns=slice(lead, None))
         else:
-            orders = self.in_step(named, "Orders", _is_orders_label)
+            orders = self.in_step(named, "Orders", meanings.is_any_orders)
             if _is_header(orders.cell(0, 0).value) and len(orders.columns) > count:
                 orders = orders.part(columns=slice(1, None))
         orders = orders.part(columns=slice(self.total_at))
         if len(orders.columns) < count:
             message = f"Orders has {len(orders.columns)} cells, but demand has {count} periods."
-            self.findings.faults.append(named.cell(0, 0).fault(f"{message} Extend it in Formulas > Name Manager."))
+            self.findings.add(named.cell(0, 0), f"{message} Extend it in Formulas > Name Manager.")
             return None
         return orders.part(columns=slice(max(count, orders.width))).area(orders.source.name)
 
@@ -213,32 +212,32 @@ def _label_length(row: Cells, is_label: Callable[[Value], object]) -> int:
     return length
 
 
-def _is_orders_label(value: Value) -> bool:
-    return labels.matches(labels.ORDERS, value) or labels.matches(labels.CURRENT_ORDERS, value)
-
-
 def read_ranges(inputs: Inputs, items: ItemList) -> Records:
+    """Reads the demand, the options and the prices of one item."""
     reader, reading = _Reader(inputs, items), items.reading
     items.only(inputs.name)
     if inputs.block:
-        demand = read_grid(inputs.block, items, reader.mark, ("price",), is_typed=True)
+        (part,) = parts_of(DEMAND, [inputs.block], reading)
+        part.mark, _ = reader.mark, part.propose("shape", "one_item")
+        propose_grid(part, items, ("price",), Neighbours([]), is_typed=True)
+        records = read_demand([part], items)
     else:
-        demand = reader.read_demand()
+        records = Records(items, reader.read_demand())
     rows = {
         role: replace(row, cells=reader.in_step(row.cells, role, labels.option_for))
         for role, row in inputs.rows.items()
     }
     if inputs.options and inputs.options.values:
         rows = option_rows(inputs.options, rows, reading)
-    figures = [replace(row_figures(role, row, demand, reading), mark=reader.mark) for role, row in rows.items()]
-    records = Records(items, demand, figures, sheet=reader.sheet(demand))
+    records.figures += [replace(row_figures(*each, records.demand, reading), mark=reader.mark) for each in rows.items()]
+    records.sheet = reader.sheet(records.demand)
     if inputs.prices and any(value is not None for row in inputs.prices.values for value in row):
-        prices = read_prices(inputs.prices, items, demand.horizon, reader.mark)
-        if isinstance(prices, PriceList):
-            prices.base_price, prices.basis = inputs.base_price, inputs.price_basis
-        elif inputs.price_basis:
-            prices.table = replace(prices.table, around=[*prices.table.around, [inputs.price_basis]])
-        records.prices.append(prices)
+        (part,) = parts_of(PRICES, [inputs.prices], reading)
+        part.mark = decimal_mark(value for row in inputs.prices.values for value in row) or reader.mark
+        locate_prices(part)
+        propose_prices(part, items, records.demand.horizon, Neighbours([]))
+        part.table = replace(part.table, around=[*part.table.around, [*filter(None, [inputs.price_basis])]])
+        read_prices(part, records, inputs.base_price)
     if reading.asker is Asker.FORMULA:  # a sheet's other tables are still to be read
         reading.check_settings_were_used()
     return records
