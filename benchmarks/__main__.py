@@ -12,6 +12,7 @@ from benchmarks import (
     formula_calls,
     large_input,
     one_item,
+    order_lines,
     release,
     replay,
     rules_of_thumb,
@@ -22,6 +23,7 @@ from benchmarks import (
 PARTS = {
     "one-item": one_item.measure,
     "catalogue": catalogue.measure,
+    "order-lines": order_lines.measure,
     "freight": suppliers.against_highs,
     "suppliers": suppliers.at_size,
     "release": release.measure,

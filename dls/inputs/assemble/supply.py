@@ -103,7 +103,7 @@ def minimums_in_money(offers: Offers, terms: dict[str, Values], options: Options
     asked = np.flatnonzero(values > 0)
     names, count = offers.suppliers[asked].tolist(), len(set(offers.items[asked].tolist()))
     if all(names) and len(set(zip(names, values[asked].tolist(), strict=True))) == len(set(names)) < count:
-        message = "is the same for all of a supplier's items. If it is for a whole purchase order, put it in a Suppliers table."
+        message = "is the same for all of a supplier's items. If it is for a whole order, put it in a Suppliers table."
         for entry in [each for each in options.reading.entries.values() if each.role == "min_line_value"]:
             options.reading.ask_about(entry, message, "min_line_value", IGNORE, can_try=False)
     for offer in asked.tolist():

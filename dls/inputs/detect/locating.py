@@ -133,7 +133,7 @@ def propose_marks(parts: Sequence[Part]) -> None:
 def proven_mark(table: Table) -> str | None:
     """Item codes and months, such as 10.20 and 01.2027, prove nothing."""
     columns = [c for c in table.columns if not c.is_floats and DEMAND.role_of(c.title.value) not in ("item", "period")]
-    texts = {text for each in columns for text in each.distinct.values[:5000] if isinstance(text, str)}
+    texts = {text for each in columns for text in each.distinct.values[:2000] if isinstance(text, str)}
     texts.update(str(cell.value) for line in table.around for cell in line)
     return decimal_mark(
         text

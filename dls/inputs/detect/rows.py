@@ -86,8 +86,12 @@ def propose_filters(
 
 def _void(part: Part, column: Column, state: State | None) -> str:
     """In Items, a blocked lot is no stock, and anything else that is void is an item that is not bought."""
-    is_of_stock = part.roles.all("lot", "expiry", "location") or "reserved" in words(column.name)
-    return DROP if part.spec.name != "items" or (state is State.HELD and is_of_stock) else RUN_OUT
+    has_lots, item = part.roles.all("lot", "expiry", "location"), part.column("item")
+    if part.spec.name != "items" or (state is State.HELD and has_lots):
+        return DROP
+    if "reserved" in words(column.name):  # said of stock, so only a row among several can be spared
+        return DROP if item and len(item.distinct.values) < len(item) else KEEP
+    return RUN_OUT
 
 
 def _filter_values(

@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import count, islice, zip_longest
+from operator import itemgetter
 
 import numpy as np
 
-from dls.inputs.sources.column import Column, Strip, recoded
+from dls.inputs.sources.column import Column, Factorized, Strip, recoded
 from dls.inputs.sources.located import Cell, TextSource, tidy
 from dls.inputs.sources.ruled_list import is_ruled, ruled_rows
 from dls.inputs.sources.table import Table
@@ -27,6 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = "\t;,|"
+# In texts that are joined by NULs: anything but plain ASCII with single spaces between its words.
+_UNTIDY = re.compile(r"[^\0 -~]|  |\0[ =]| \0")
 # Rows are parsed a few at a time, so that a large file never stands in memory as one text for each cell.
 _CHUNK_ROWS = 500
 # Some rows of fields, and the line on which each starts.
@@ -80,7 +83,7 @@ def _delimiter(text: str) -> str:
 
 def _chunks(text: str, delimiter: str, name: str, *, strict: bool) -> Iterator[Chunk]:
     """The rows from the first that is no blank or comment. Raises `csv.Error` for a stray quotation mark."""
-    lines = (match[0] for match in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text))
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")  # smaller than StringIO
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
     rows, starts, line, has_begun = list[list[str]](), list[int](), 1, False
     try:
@@ -111,16 +114,18 @@ def _table(chunks: Iterable[Chunk], name: str, delimiter: str) -> Table:
         while len(texts) < width:
             texts.append(defaultdict(count(1).__next__, {"": 0}))
             indices.append([0] * len(lines))
-        for n, fields in enumerate(zip_longest(*rows, [""] * width, fillvalue="")):
-            indices[n] += map(texts[n].__getitem__, fields[:-1])
+        for n, fields in enumerate(zip_longest(*rows, [""] * width, fillvalue="") if rows else ()):
+            indices[n] += itemgetter(*fields)(texts[n])[:-1]
         lines += starts
     if not lines:
         raise FileError(f"{name} is empty.")
     source, places, columns = TextSource(name, widths if delimiter == "," else None), np.array(lines, np.intp), []
     for place, found in enumerate(texts, 1):
-        # ="00123" is how exports stop Excel from dropping the zeros.
-        values = [tidy(text[2:-1] if text[:2] == '="' and text[2:].endswith('"') else text) for text in found]
-        data = recoded(np.array(indices.pop(0), np.intp), values)
+        data = Factorized(np.array(indices.pop(0), np.intp) - 1, list(found)[1:])
+        if _UNTIDY.search("\0".join(["", *data.values, ""])):
+            # ="00123" is how exports stop Excel from dropping the zeros.
+            values = [tidy(text[2:-1] if text[:2] == '="' and text[2:].endswith('"') else text) for text in data.values]
+            data = recoded(data.indices, values)
         columns.append(Column(Cell(None, source, lines[0], place), data, places, [Strip(source, place)]))
     return Table(columns)
 

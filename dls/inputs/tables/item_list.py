@@ -40,7 +40,7 @@ class ItemList:
         self.codes, self.is_coded = [name], False
 
     def enter(self, part: Part, tally: Tally) -> Indices:
-        """Adds the items of a part of the demand, and gives each row's. A row without a code is an item with a fault."""
+        """Adds the items of a part of the demand, and gives each row's. One without a code is a faulty item."""
         column, (indices, codes) = part.columns("item")[0], part.codes()
         index_of = {code: n for n, code in enumerate(self.codes)}
         is_present = np.bincount(indices[tally.kept & (indices >= 0)], minlength=len(codes)) > 0

@@ -148,7 +148,9 @@ MAYBE_TERMS = (
     ORDER_COST.known_by(
         Header("order|setup|purchase|fixed cost|fee|lot", "fixed", asks=True),
         Header("freight|delivery", "cost fee lot value", 6, asks=True)),
-    LEAD_TIME.known_by(Header("day|week|transit", "", 0.5, ASK, asks=True, unless="late")),
+    LEAD_TIME.known_by(
+        Header("delay", f"{_LEAD} {TIME}", 3, ASK),
+        Header("day|week|transit", "", 0.5, ASK, asks=True, unless="late")),
     SAFETY_LEAD_TIME.known_by(Header("processing", f"time receipt gr {TIME}", 2, ASK, asks=True, unless=OF_MONEY)),
     Role("time_unit", "The unit of the row's lead time.", TEXT, Header("lead|time uom|unit|type", "", 6)))
 

@@ -19,7 +19,8 @@ _SURE_QUANTITY = Role("quantity", "How much is needed.", QUANTITY,
     Header("sold|sales qty|unit|piece|volume", f"net total {TIME}", 4.8, ASK),
     Header("demand|forecast|due net", "qty sales", 4.5, ASK),
     Header("sold", "", 4.5, ASK),
-    Header("qty|unit|piece|ordered", "order customer sales total net base pack", 4, ASK, unless="per"),
+    Header("qty|unit|piece|ordered", "order customer sales total net base", 4, ASK, unless="per"),
+    Header("ordered pack", "", 4),
     Header("sales", f"net gross total {TIME}"),
     Header("volume|current", "", 2.5),
     Header("value|y", "", 2), not_with=f"{OF_MONEY} unbilled")
@@ -33,7 +34,7 @@ DEMAND = TableSpec("demand", [
     Role("period", "The date or period in which the quantity is needed.", DATE,
         Header("period|month|week|quarter", "id start end label calendar iso fiscal year opening closing commencing",
             NAMES_PERIODS, holds=ANY, when="may_be_periods"),
-        Header("date|day", "", 4, holds=ANY, when="may_be_periods", unless="late"),
+        Header("date|day", "", 4, holds=ANY, when="may_be_periods", unless="late delay"),
         Header("t|time", "", 3, holds=ANY, when="are_periods"),
         Header("date|period|month|week", "", 4, Strength.WHOLE, when=_DATED),
         Header("", "", 4, Strength.WHOLE, when="not is_figures"),
@@ -51,7 +52,8 @@ DEMAND = TableSpec("demand", [
         Header("status", "order code id", when="are_few"),
         Header("state", "order", when="are_few_words"),
         Header("type|movement|transaction", "order doc document entry sales demand", 3.6, TAKE, TEXT, "are_states"),
-        Header("returned|hold|quote|draft|test|sample|simulation", "flag on order", 4, holds=TEXT, when="is_yes_or_no")),
+        Header("returned|hold|quote|draft|test|sample|simulation", "flag on order", 4,
+            holds=TEXT, when="is_yes_or_no")),
     r.KIND.known_by(
         Header("scenario|version|revision", "demand forecast planned id name", when="are_few"),
         Header("type|movement|transaction", "order doc document entry sales demand code id", 3.5, when="are_marks"),
@@ -74,7 +76,8 @@ DEMAND = TableSpec("demand", [
         Header("projected|closing|cumulative|mps|atp|old|previous|prior|last|error|accuracy", rank=7, holds=NUMBER),
         Header("updated|birth|since|last", rank=15, partly=Strength.WHOLE, holds=DATE),
         Header("sales|demand|forecast|open|delivered|invoiced value", rank=6, holds=NUMBER),
-        Header("unbilled|discount|freight|score|customer", rank=1, holds=NUMBER, unless="demand forecast order sales")),
+        Header("delay|unbilled|discount|freight|score|customer", rank=1, holds=NUMBER,
+            unless="demand forecast order sales")),
 ], (*_FILTERING, "returned", "firm_demand", "added_demand", "periods", "start"),
     ("lines", "grid", "grid_down", "blocks", "one_item"), (*ALL_OPTIONS, *_IN_UNITS))
 
@@ -144,7 +147,8 @@ PRICES = TableSpec("prices", [
         Header("discount|bulk qty", "min from", 4.5),
         Header("min max", "qty order", 4.5, ASK),
         Header("qty|volume|unit|piece|range", "order purchase size quoted quote", 3, ASK, unless="eur usd gbp chf"),
-        Header("year|quarter|month|cumulative qty|volume|unit", "from min break", 2.6, ASK),  # so that it is asked about
+        # A volume over time is taken for the breaks, so that it is asked about.
+        Header("year|quarter|month|cumulative qty|volume|unit", "from min break", 2.6, ASK),
         Header("order size", "", 2.8),
         Header("tier", "price", 2.5, when="are_more_than_ranks")),
     Role("from_packs", "The same, in packs.", QUANTITY, Header("from|break|min pack", "qty order", 6, ASK)),
@@ -170,7 +174,7 @@ PRICES = TableSpec("prices", [
     *r.STATUSES, r.BOUGHT, r.KIND.known_by(Header("status", "", 3, TAKE, TEXT, "are_few")),
     *r.TERMS, *r.MAYBE_TERMS,
     r.SAFETY_STOCK.known_by(Header("safety stock", TIME, 7, asks=True)),
-    r.OPENING_STOCK.known_by(Header("stock opening|current|my|our|qty", "", 7, asks=True)),
+    r.OPENING_STOCK.known_by(Header("stock opening|current|my|our", "", 7, asks=True)),
     r.MAX_STOCK.known_by(), *(role.known_by() for role in r.HOLDING), r.HARMLESS, r.GROUPS,
     harmless(
         Header("stock|available|overdue|onorder", rank=6, holds=CODE),
@@ -206,7 +210,7 @@ OPEN_ORDERS = TableSpec("open_orders", [
     harmless(
         Header("order|ordered|setup|created|document|purchase|start|etd", "date", 1, holds=DATE),
         Header("confirmed|acknowledged|updated|sent|urgent|paid|invoiced", holds=TEXT),
-        Header("price|cost|value|supplier|unbilled", rank=9, holds=CODE | NUMBER)),
+        Header("price|cost|value|supplier|unbilled|stock|available", rank=9, holds=CODE | NUMBER)),
 ], (*_FILTERING, "closed", "returned"), ("lines", "grid"))
 
 SUPPLIERS = TableSpec("suppliers", [

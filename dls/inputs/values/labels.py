@@ -11,7 +11,7 @@ TOTAL_WORDS = "total[eis]?|totaal|totaux|sum|summe|zwischensumme|summa|somme|sum
 _TOTAL = re.compile(
     rf"((grand|sub|sous|row|column|report|page) ?)?({TOTAL_WORDS}|totalt)"
     r"( (demand|forecast|qty|quantity|units|of .*|\d+))?"
-    r"|(\d+|q\d|h\d|year|annual|fy ?\d*) total|total (year|annual|general|général|geral|fy ?\d*)|gesamtergebnis|ergebnis"
+    r"|(\d+|q\d|h\d|year|annual|fy ?\d*) total|total (year|annual|general|général|geral|fy ?\d*)|(gesamt)?ergebnis"
     r"|((monthly|weekly|daily) )?(average|avg|mean|median|durchschnitt|mittelwert|moyenne|promedio)"
     r"( (demand|forecast|qty|usage|(per )?(month|week|day|period)|of .*))?"
     r"|ytd( \d+)?|year to date|full year( \d+)?|cumulative|std ?dev|stdev|standard deviation|variance|check ?sum"

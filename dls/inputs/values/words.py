@@ -24,6 +24,8 @@ _PATH = re.compile(r"^[\w ]*(?:[Ll]ines?|_ids)/")
 _PHRASES = [
     (re.compile(rf"\b(?:{phrase})\b"), word)
     for phrase, word in (
+        ("^po$", "purchase order"),
+        ("po", "purchase"),
         ("mv t|d per c|dr per cr|debit (per )?credit", "movement"),
         ("on shelf|on hand|in stock|in hand|en stock|qty hand", "stock"),
         ("lead time|(delivery|replenishment) time|replenishment lead", "lead"),
@@ -51,7 +53,7 @@ _PHRASES = [
         ("(incl|after|with) tax|tax incl", "incl"),
         ("a (?=delivery|invoiced)|(zu|te) (?=delivery$|invoiced$)", "to "),
         ("(?<!day )(?<!week )(?<!time )(still )?to (be )?deliver(y|ed)(?! date)", "open"),
-        ("to (be )?invoiced", "unbilled"),
+        ("to (be )?(invoiced|bill)", "unbilled"),
     )
 ]
 
