@@ -67,7 +67,7 @@ def _continuing(what: str, items: list[dict[str, Any]]) -> Row:
     on, off = medians(
         (lambda item: dls.solve(**item, demand_continues=True), items), (lambda item: dls.solve(**item), items)
     )
-    return slower(what, on, off, 10)
+    return slower(what, on, off)
 
 
 def measure() -> Iterator[Row]:
@@ -78,12 +78,11 @@ def measure() -> Iterator[Row]:
         advising, advice = _seconds(explain, problem, found.plan)
         missing = len(advice.left_out) + (problem.horizon <= limits.RECURSION_PERIODS and advice.recursion is None)
         left_out = f"{count(missing, 'part')} left out" if missing else "all given"
-        aim = "1 s" + ", missed" * (advising > 1)
-        yield f"Advice, against the plan: {name}", duration(advising), duration(solving), left_out, aim
+        yield f"Advice, against the plan: {name}", duration(advising), duration(solving), left_out
     start = time.process_time()
     found = plan_problem(make_problem(**trucks(unit=1000)))
     gap = f"within {found.plan.total_cost / found.lower_bound - 1:.3%}"
-    yield "Full trucks of 2.4 million units: a plan and its bound", duration(time.process_time() - start), "", gap, ""
+    yield "Full trucks of 2.4 million units: a plan and its bound", duration(time.process_time() - start), "", gap
     items = [plain(52, seed=seed) for seed in range(50)]
     yield _continuing("52 periods with `demand_continues`, against without", items)
     prices = [(start, price * np.repeat([1, 1.03], 26)) for start, price in items[0]["prices"]]

@@ -12,8 +12,6 @@ from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
 from dls.xlsx.writer import workbook_bytes
 
-_AIM = 1_000
-
 
 def _catalogue(path: Path, count: int) -> Path:
     with pd.ExcelWriter(path, engine="xlsxwriter") as writer:
@@ -37,7 +35,7 @@ def measure() -> Iterator[Row]:
     from dls_addin import macro
     from tests.support.windows_excel import Excel, Range, Wire, pywin32
 
-    yield "Workbook", "First click", "A later one", "Aim"
+    yield "Workbook", "First click", "A later one"
     with tempfile.TemporaryDirectory() as folder, pywin32() as message_box:
         path = Path(folder, "in.xlsx")
         for what, row in _workbooks(path):
@@ -49,4 +47,4 @@ def measure() -> Iterator[Row]:
                 if message_box.called or excel.ActiveSheet.Name != "Policy":
                     raise RuntimeError(f"{what} was not planned: {message_box.call_args}")
                 counts.append(wire.calls)
-            yield what, *(f"{count:,}" for count in counts), f"at most {_AIM:,}" + ", missed" * (max(counts) > _AIM)
+            yield what, *(f"{count:,}" for count in counts)

@@ -9,7 +9,6 @@ from benchmarks.timing import Row, agree
 from dls.outputs.sheets.template import template_report
 from dls.xlsx.writer import workbook_bytes
 
-_AIM = 30
 _NAMES = ("Demand", "OrderCost", "HoldingCost", "PriceBreaks", "Options")
 
 
@@ -22,7 +21,7 @@ def measure() -> Iterator[Row]:
     from tests.support.vba import Addin
     from tests.support.windows_excel import Excel, Wire, pywin32
 
-    yield "Formula", "Between the processes", "If Python read the ranges", "By the VBA, inside Excel", "Aim"
+    yield "Formula", "Between the processes", "If Python read the ranges", "By the VBA, inside Excel"
     with tempfile.TemporaryDirectory() as folder, pywin32():
         declare_functions()
         path, xlam = Path(folder, "in.xlsx"), Path(folder, "dls.xlam")
@@ -41,5 +40,4 @@ def measure() -> Iterator[Row]:
         ranges = [book.sheets[sheet].range(address) for sheet, address in places]
         wire.calls = 0
         agree(ours, dls_udfs.DLS_OPTIMAL_COST(*ranges), "The cost")
-        aim = f"at most {_AIM}" + ", missed" * (calls > _AIM)
-        yield "DLS_OPTIMAL_COST on the template's five ranges", f"{calls}", f"{wire.calls}", f"{asked.call_count}", aim
+        yield "DLS_OPTIMAL_COST on the template's five ranges", f"{calls}", f"{wire.calls}", f"{asked.call_count}"

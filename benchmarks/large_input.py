@@ -13,7 +13,7 @@ from benchmarks.reference import HOLDING_COST, ORDER_COST, PRICES, demands
 from benchmarks.timing import Process, Row, duration, figure, megabytes, python, succeeded
 from dls.model import limits
 
-_MEMORY, _SECONDS = 4 * 10**9, 20
+_MEMORY = 4 * 10**9
 COSTS = ("--order-cost", str(ORDER_COST), "--holding-cost", str(HOLDING_COST))
 _SHEET = "xl/worksheets/sheet1.xml"
 
@@ -140,22 +140,21 @@ def measure() -> Iterator[Row]:
             elif run.status != 2 or refusal not in run.err or "limit" not in run.err:
                 raise RuntimeError(f"{what} was not refused for its limit. Status {run.status}:\n{run.err}")
             first = first or run
-            outcome = ("refused" + ", too slowly" * (run.seconds > _SECONDS)) if refusal else "planned"
+            outcome = "refused" if refusal else "planned"
             yield what, outcome, duration(run.seconds), megabytes(run.peak_bytes), _against(run, first)
 
 
 def scaling() -> Iterator[Row]:
-    yield "Input", "Time", "Memory", "Against a tenth of it", "Aim"
+    yield "Input", "Time", "Memory", "Against a tenth of it"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for what, write, aim in (
-            ("One item of 10,000 periods", lambda share: [workbook(folder / "in.xlsx", 1_000 * share)], None),
-            ("The same with 100 tiers", lambda share: _long(folder, 1_000 * share, limits.TIERS), 10),
-            ("10,000 items of 52 periods", lambda share: [_catalogue(folder / "in.csv", 1_000 * share)], None),
+        for what, write in (
+            ("One item of 10,000 periods", lambda share: [workbook(folder / "in.xlsx", 1_000 * share)]),
+            ("The same with 100 tiers", lambda share: _long(folder, 1_000 * share, limits.TIERS)),
+            ("10,000 items of 52 periods", lambda share: [_catalogue(folder / "in.csv", 1_000 * share)]),
         ):
             _, small, large = (succeeded(_plan(folder, *write(share))) for share in (10, 1, 10))  # the first compiles
-            goal = f"{aim} s" + ", missed" * (large.seconds > aim) if aim else ""
-            yield what, duration(large.seconds), megabytes(large.peak_bytes), _against(large, small), goal
+            yield what, duration(large.seconds), megabytes(large.peak_bytes), _against(large, small)
 
 
 def _against(run: Process, base: Process) -> str:

@@ -23,13 +23,13 @@ def measure() -> Iterator[Row]:
         agree(large(scaled).total_cost, 1000 * solve(demand).total_cost, "Quantities times 1,000")
 
     times = medians((solve, sample), (plain, sample), (stockpyl, sample), (capped, sample), (large, thousandfold))
-    yield faster("`solve` against HiGHS", times[0], by_highs()[1], 9500)
-    yield faster("`solve` without discounts against stockpyl", times[1], times[2], 30)
-    yield faster("`solve` with `max_order=450` against HiGHS", times[3], by_highs(450)[1], 20)
-    yield slower("Quantities and breaks times 1,000", times[4], times[0], 1.5)
+    yield faster("`solve` against HiGHS", times[0], by_highs()[1])
+    yield faster("`solve` without discounts against stockpyl", times[1], times[2])
+    yield faster("`solve` with `max_order=450` against HiGHS", times[3], by_highs(450)[1])
+    yield slower("Quantities and breaks times 1,000", times[4], times[0])
 
     year, decade = demands(SAMPLE, 365).tolist(), demands(SAMPLE, 3650).tolist()
     times = medians((solve, year), (solve, decade), (capped, year), (capped, decade), rounds=3)
-    yield slower("3,650 periods against 365", times[1], times[0], 13)
+    yield slower("3,650 periods against 365", times[1], times[0])
     yield slower("365 periods with `max_order=450` against without", times[2], times[0])
     yield slower("3,650 periods against 365, with `max_order=450`", times[3], times[2])

@@ -54,9 +54,4 @@ def measure() -> Iterator[Row]:
     agree(json.loads(pairs[0][0].out)["reading"]["tables"][0]["quantity"], float(pairs[0][1].out), "The demand")
     ours, theirs = (median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
     yield slower(f"{LINES:,} order lines for {ITEMS:,} items, from CSV to a plan, against pandas", ours, theirs)
-    yield (
-        "Its peak memory",
-        *(megabytes(max(run.peak_bytes for run in runs)) for runs in zip(*pairs, strict=True)),
-        "",
-        "",
-    )
+    yield "Its peak memory", *(megabytes(max(run.peak_bytes for run in runs)) for runs in zip(*pairs, strict=True)), ""

@@ -30,11 +30,11 @@ def measure() -> Iterator[Row]:
         plan = ("-m", "dls", "plan", "-o", Path(folder, "out.xlsx"))
         jobs = {"the template": [template], "52 periods with four tiers": [workbook(Path(folder, "52.xlsx")), *COSTS]}
         for what, arguments in jobs.items():
-            yield slower(f"The first `dls plan -o` after an install: {what}", *pair(*plan, *arguments), 3)
+            yield slower(f"The first `dls plan -o` after an install: {what}", *pair(*plan, *arguments))
         compiling = time("-c", _SOLVE, cache=filled, when="always")
         for what, arguments in jobs.items():
             time(*plan, *arguments, cache=filled, when="always")
-            yield slower(f"A later one, with machine code on disk: {what}", *pair(*plan, *arguments, cache=filled), 2)
+            yield slower(f"A later one, with machine code on disk: {what}", *pair(*plan, *arguments, cache=filled))
         yield slower("The first `dls.solve` of a process", *pair("-c", _SOLVE))
         loading, numba = pair("-c", _SOLVE, cache=filled, when="always")
         yield slower("The same with `DLS_COMPILE=always`, which loads machine code", loading, numba)

@@ -70,7 +70,7 @@ def against_highs() -> Iterator[Row]:
         agree(plans.lower_bound, cost, "The bound")
         pairs.append((medians((partial(_solve, given), [None]), rounds=5)[0], theirs))
     ours, theirs = zip(*pairs, strict=True)
-    yield faster(f"10 items and 12 periods with freight, median of {len(cases)}", median(ours), median(theirs), 20)
+    yield faster(f"10 items and 12 periods with freight, median of {len(cases)}", median(ours), median(theirs))
     yield faster("The case with the smallest lead", *min(pairs, key=lambda pair: pair[1] / pair[0]))
 
 

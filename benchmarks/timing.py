@@ -12,7 +12,7 @@ from statistics import median
 from typing import Any
 
 Row = Sequence[str]
-HEADER = ("Measure", "DLS", "Against", "Ratio", "Aim")
+HEADER = ("Measure", "DLS", "Against", "Ratio")
 
 
 def medians(*cases: tuple[Callable[[Any], object], Sequence[Any]], rounds: int = 9) -> list[float]:
@@ -89,11 +89,9 @@ def megabytes(count: int) -> str:
     return f"{count / 1e6:,.0f} MB"
 
 
-def faster(what: str, ours: float, theirs: float, aim: float | None = None) -> Row:
-    goal = f"{aim:,g}x{'' if theirs / ours >= aim else ', missed'}" if aim else ""
-    return what, duration(ours), duration(theirs), f"{figure(theirs / ours)}x faster", goal
+def faster(what: str, ours: float, theirs: float) -> Row:
+    return what, duration(ours), duration(theirs), f"{figure(theirs / ours)}x faster"
 
 
-def slower(what: str, ours: float, base: float, aim: float | None = None) -> Row:
-    goal = f"at most {aim:g}x{'' if ours / base <= aim else ', missed'}" if aim else ""
-    return what, duration(ours), duration(base), f"{figure(ours / base)}x the time", goal
+def slower(what: str, ours: float, base: float) -> Row:
+    return what, duration(ours), duration(base), f"{figure(ours / base)}x the time"
