@@ -11,10 +11,24 @@ from dls.inputs.faults import ALIKE_SHOWN, CellError, Fault
 from dls.inputs.findings import Findings
 from dls.inputs.sources.column import Column, Indices
 from dls.inputs.sources.located import Cell, shown
-from dls.inputs.tables.mapping import FILL, FILTERS, IGNORE, NO_FILL, TABLES, UNKNOWN, Key, Mapping, Setting, folded
+from dls.inputs.tables.mapping import (
+    FILL,
+    FILTERS,
+    IGNORE,
+    JOIN,
+    NO_FILL,
+    TABLES,
+    UNKNOWN,
+    Key,
+    Mapping,
+    Setting,
+    folded,
+)
 from dls.inputs.tables.saved import UNDECIDED
 from dls.model.errors import InputError
 from dls.workbook.layout import Report
+
+_EXPORT_AGAIN = "Export it again, or change the reading."
 
 
 @dataclass
@@ -102,6 +116,8 @@ class Reading:
         self.used: set[Setting] = set()
         # By table and source, the folded texts at its top, among which its headers are.
         self.texts: dict[str, dict[str, set[str]]] = defaultdict(dict)
+        # Each table and source that was stacked with others of the same header.
+        self.stacked: set[tuple[str, str]] = set()
         self.entries: dict[Key, Entry] = {}
         self.decisions: list[Fault] = []
         self.receipts: dict[str, Receipt] = {}
@@ -193,6 +209,8 @@ class Reading:
 
     def shortest(self, setting: Setting) -> Setting:
         """The setting without its source, if no other source of its table could be meant."""
+        if setting.role == "constant" and (setting.table, setting.source) in self.stacked:
+            return setting
         others = [texts for source, texts in self.texts[setting.table].items() if source != setting.source]
         header = setting.name.rpartition(": ")[0] if setting.role in FILTERS else setting.name
         is_own = (setting.is_of_column or setting.role in FILTERS) and not any(folded(header) in t for t in others)
@@ -210,24 +228,42 @@ class Reading:
     def refuse_cells(self, column: Column, rows: Indices, items: Indices | None, subject: str, cure: str) -> None:
         self.refuse_rows(column, rows, items, lambda cell: f"{subject} is {shown(cell.value)}. {cure}")
 
+    def check_saved_headers(self) -> None:
+        """Refuses a source that lacks a header which its saved reading needs, before anything is asked about it."""
+        for setting in self._saved_and_unmatched():
+            texts = next(
+                own for name, own in self.texts[setting.table].items() if folded(name) == folded(setting.source)
+            )
+            has_joins = any(each.role == JOIN for each in self.given.values() if each.table == setting.table)
+            if setting.is_of_column and not has_joins and folded(setting.name) not in texts:
+                raise self._unmatched(setting, is_saved=True)
+
     def check_settings_were_used(self) -> None:
         """Refuses a flag that matched nothing, and a saved reading that needs a table or a column which is gone."""
-        cure = "Export it again, or change the reading."
         for first, *_ in (each for each in self.mapping.saved if each[0] not in self.used and each[0].table in TABLES):
-            raise InputError(
-                f"The saved reading has the {first.table} table {first.source}, which is not given. {cure}"
-            )
+            message = f"The saved reading has the {first.table} table {first.source}, which is not given."
+            raise InputError(f"{message} {_EXPORT_AGAIN}")
+        for setting in self._saved_and_unmatched():
+            raise self._unmatched(setting, is_saved=True)
+        for setting in (each for each in self.mapping.required if each not in self.used):
+            raise self._unmatched(setting, is_saved=False)
+
+    def _saved_and_unmatched(self) -> list[Setting]:
         saved = {each for table in self.mapping.saved for each in table if not each.option}
-        gone = [each for key, each in self.given.items() if each in saved and key not in self.entries]
-        gone = [each for each in gone if each.role not in (IGNORE, "periods", FILL, NO_FILL, *FILTERS)]
-        for setting in (*gone, *(each for each in self.mapping.required if each not in self.used)):
-            names = [f'"{e.name}"' for e in self.entries.values() if e.table == setting.table and not e.setting.option]
-            has = f"It has {', '.join(names)[:600]}." if names else "There is no such table."
-            table, role, name = setting.flag
-            if setting in gone:
-                table, has = setting.table, f"The saved reading needs it as {role}. {has} {cure}"
-            what = f"takes no {role} here" if setting.option else f'has no column "{name}"'
-            raise InputError(f"{table} {what}. {has}", argument="columns")
+        gone = [replace(e, source=key[1]) for key, e in self.given.items() if e in saved and key not in self.entries]
+        return [each for each in gone if each.role not in (IGNORE, "periods", FILL, NO_FILL, *FILTERS)]
+
+    def _unmatched(self, setting: Setting, *, is_saved: bool) -> InputError:
+        names = [f'"{e.name}"' for e in self.entries.values() if e.table == setting.table and not e.setting.option]
+        has = f"It has {', '.join(names)[:600]}." if names else "" if is_saved else "There is no such table."
+        table, role, name = setting.flag
+        if is_saved:
+            table, has = (
+                setting.table,
+                " ".join(filter(None, (f"The saved reading needs it as {role}.", has, _EXPORT_AGAIN))),
+            )
+        what = f"takes no {role} here" if setting.option else f'has no column "{name}"'
+        return InputError(f"{table} {what}. {has}", argument="columns")
 
     def unknown(self) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.role == UNKNOWN and entry.cell]

@@ -64,6 +64,6 @@ def saved_reading(reading: Reading) -> str:
             for each in (each for each in tables[table, source] if each.is_said == (part == "said")):
                 by_role[each.flag[1]].append(_quoted(each.flag[2]))
             lines += [f"[table.{part}]"] * (part == "said" or bool(by_role))
-            for role, names in sorted(by_role.items(), key=lambda pair: pair[0] == UNDECIDED):
+            for role, names in sorted(by_role.items(), key=lambda pair: (pair[0] == UNDECIDED, pair[0])):
                 lines.append(f"{role} = {names[0] if len(names) == 1 else '[' + ', '.join(names) + ']'}")
     return "\n".join([*lines, ""])

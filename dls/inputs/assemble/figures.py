@@ -175,6 +175,8 @@ class FigureReader:
     def _converted(self, result: Read, rows: Indices, option: Option, said: Stated, *, has_unit: bool) -> Floats:
         figures, values, subject = result.figures, result.values[rows], option.label.lower()
         if option.kind in (Kind.WHOLE, Kind.LIFE):
+            if result.currency:
+                raise Unreadable(f"the {subject} is in money. Give it as a time.")
             return self._in_periods(result, rows, option, said)
         if option.kind in (Kind.DISCOUNT, Kind.YES_NO, Kind.COUNT):
             return values

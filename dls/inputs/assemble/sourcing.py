@@ -100,7 +100,7 @@ def _ask_which_price(tables: list[PriceTable], wanted: Mask) -> None:
     """Several tables of items may each have a price for one item. The one that the user has named comes first."""
     for one, other in pairwise(tables):
         priced = [each.items[~each.part.columns(_price(each).role)[0].is_blank] for each in (one, other)]
-        if not _price(one).is_said and np.append(wanted, False)[np.intersect1d(*priced)].any():
+        if not _price(one).is_said and np.append(wanted, False)[np.intersect1d(priced[0], priced[1])].any():
             choices = [choice for each in (one, other) for choice in _price(each).as_(_price(each).role)]
             message = f'both "{choices[0].name}" in {one.part.source} and "{choices[1].name}" could be the price.'
             one.part.reading.ask(other.part.columns(choices[1].role)[0].title, message, choices)

@@ -99,6 +99,7 @@ def _turn(part: Part, found: Candidates, first: int, idle: list[int]) -> None:
         raise table.refusal("the table has no demand. Add a column headed Demand.", first)
     periods = with_years(table.columns[first], table.columns[years[0]], None) if years else table.columns[first]
     part.start_from(replace(table, columns=[periods, *kept]).turned())
+    part.rows_across = table.height
 
 
 def _find_periods(part: Part, found: Candidates, codes: list[int], amounts: list[int]) -> None:

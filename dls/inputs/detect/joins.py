@@ -31,7 +31,8 @@ class Lookup:
     # Whether the user gave it to be joined, and whether it serves as a table of its own, so that only they can join it.
     is_given: bool = False
     is_taken: bool = False
-    # The tables that it has been joined to.
+    # The tables that share a key with it and lack one of its columns, and those that it has been joined to.
+    needed_by: set[str] = field(default_factory=set)
     serves: set[str] = field(default_factory=set)
 
     @cached_property
@@ -119,19 +120,22 @@ def shared_keys(table: Table, lookup: Lookup, is_alike: bool) -> Iterator[tuple[
                 )
 
 
+def needed_keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
+    """The keys of one name by which a table could get a column that it needs, such as its dates."""
+    if not {words(each.name) for each in part.table.columns} & {words(each.name) for each in lookup.top.columns}:
+        return []
+    own = Candidates.of(part.table, part.spec, range(min(part.table.width, 60)))
+    other = Candidates.of(lookup.top, part.spec)
+    is_wanted = any(other.sure(role) and not own.sure(role) for role in _WANTED.get(part.spec.name, ()))
+    pairs = shared_keys(part.table, lookup, True) if is_wanted and not other.sure("quantity", "price") else ()
+    return [(key, other) for key, other in pairs if part.spec.role_of(key.title.value) in (None, "order", "ignore")]
+
+
 def _keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
     """The keys by which a lookup can be joined without being told. Small numbers match too easily for that."""
     if not lookup.is_given:
-        if not {words(each.name) for each in part.table.columns} & {words(each.name) for each in lookup.top.columns}:
-            return []
-        own, other = (
-            Candidates.of(part.table, part.spec, range(min(part.table.width, 60))),
-            Candidates.of(lookup.top, part.spec),
-        )
-        is_wanted = any(other.sure(role) and not own.sure(role) for role in _WANTED.get(part.spec.name, ()))
-        pairs = shared_keys(part.table, lookup, True) if is_wanted and not other.sure("quantity", "price") else ()
-        return [(key, other) for key, other in pairs if part.spec.role_of(key.title.value) in (None, "order", "ignore")]
-    if lookup.serves - {part.spec.name}:
+        return needed_keys(part, lookup)
+    if lookup.serves - {part.spec.name} or (lookup.needed_by and part.spec.name not in lookup.needed_by):
         return []
     if alike := list(shared_keys(part.table, lookup, True)):
         return [pair for pair in alike if Profile(pair[1]).is_unique] or alike

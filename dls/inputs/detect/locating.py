@@ -51,6 +51,7 @@ def parts_of(spec: TableSpec, sources: Sequence[Given], reading: Reading) -> lis
         reading.bind(spec.name, first.source.title, texts, saved)
         part = Part(spec, first, reading, [each.source.title for each in (first, *(table for table, _, _ in others))])
         part.cells = next((each for each in sources if isinstance(each, Cells) and each.source is first.source), None)
+        reading.stacked |= {(spec.name, name) for name in part.sources if others}
         parts.append(part)
         for option in TABLE_OPTIONS:  # enters those that are given
             part.option(option)

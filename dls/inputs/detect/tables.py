@@ -8,7 +8,7 @@ from functools import partial
 from dls.inputs.detect.demand import propose_demand, with_header
 from dls.inputs.detect.headers import EmptyTable
 from dls.inputs.detect.items import propose_items, propose_suppliers
-from dls.inputs.detect.joins import Lookup, check_all_joined, propose_joins
+from dls.inputs.detect.joins import Lookup, check_all_joined, needed_keys, propose_joins
 from dls.inputs.detect.keys import Neighbours
 from dls.inputs.detect.locating import Given, as_table, locate, parts_of, propose_marks, proven_mark
 from dls.inputs.detect.open_orders import propose_open_orders
@@ -18,7 +18,7 @@ from dls.inputs.detect.sheets import SETTINGS, Glance
 from dls.inputs.detect.tiers_across import split_off_tiers
 from dls.inputs.detect.workbooks import Sheets
 from dls.inputs.faults import CellError, Fault
-from dls.inputs.reading import DoubtError, Receipt
+from dls.inputs.reading import Receipt
 from dls.inputs.sources.located import Cells
 from dls.inputs.sources.table import Table
 from dls.inputs.tables import others
@@ -48,7 +48,13 @@ class Tables:
         for kind in SPECS:
             self._find_lookups_among(self.parts[kind])
         self._add_sheets()
-        propose_marks([part for parts in self.parts.values() for part in parts])
+        for lookup in (each for each in self.lookups if each.is_given):
+            lookup.needed_by = {part.spec.name for part in self._all_parts if needed_keys(part, lookup)}
+        propose_marks(self._all_parts)
+
+    @property
+    def _all_parts(self) -> list[Part]:
+        return [part for parts in self.parts.values() for part in parts]
 
     @contextmanager
     def _going_on(self) -> Iterator[None]:
@@ -58,12 +64,15 @@ class Tables:
             self.errors.append(error)
 
     def _located(self, kind: str) -> Iterator[Part]:
-        for part in parts_of(SPECS[kind], self.given.get(kind, ()), self.reading):
+        """A header without rows is no fault where there may well be none, or where another source has some."""
+        parts = parts_of(SPECS[kind], self.given.get(kind, ()), self.reading)
+        may_be_empty = len(parts) - (kind not in ("open_orders", "suppliers"))
+        for part in parts:
             with self._going_on():
                 try:
                     locate_prices(part) if kind == "prices" else locate(part)
                 except EmptyTable:
-                    if kind not in ("open_orders", "suppliers"):  # there may well be none of these
+                    if (may_be_empty := may_be_empty - 1) < 0:
                         raise
                     self.reading.receipts.setdefault(kind, Receipt(kind)).sources += part.sources
                     self.reading.unbind(kind, part.source)
@@ -147,6 +156,7 @@ class Tables:
                 records.is_single = len(self.items) == 1 and not (self.parts["items"] and self.items.is_coded)
         if records is None:
             self._look_ahead()
+            check_all_joined(self.lookups, self._all_parts, self.reading)
             raise self._error()
         return self.read_beside(records)
 
@@ -195,9 +205,9 @@ class Tables:
             records.figures += [
                 replace(found, mark=mark) for found in read_settings(cells, records.demand, self.reading)
             ]
+        check_all_joined(self.lookups, self._all_parts, self.reading)
         if self.errors:
             raise self._error()
-        check_all_joined(self.lookups, [part for parts in self.parts.values() for part in parts], self.reading)
         for lookup in (each for each in self.lookups if each.serves and not each.is_taken):
             for entry in (e for e in self.reading.entries.values() if (e.table, e.name) == (SHEETS, lookup.name)):
                 entry.change(LOOKUP)
@@ -205,10 +215,10 @@ class Tables:
         return records
 
     def _error(self) -> CellError:
+        self.reading.check_saved_headers()
         asked = [doubt.fault for doubt in self.reading.doubts]
         faults: list[Fault] = [fault for error in self.errors for fault in error.every_fault if fault not in asked]
-        is_doubt = any(isinstance(error, DoubtError) for error in self.errors)
-        return self.reading.error(self.reading.doubts, faults) if is_doubt else CellError(faults)
+        return self.reading.error(self.reading.doubts, faults) if self.reading.doubts else CellError(faults)
 
 
 def _supplier_names(records: Records) -> set[str]:

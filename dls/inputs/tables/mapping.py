@@ -152,7 +152,10 @@ class Mapping:
 
     def over(self, other: "Mapping") -> "Mapping":
         """This mapping, with what the other says and this one does not overrule."""
-        return Mapping(tuple(_layered(other.settings, self.settings)), self.required, (*self.saved, *other.saved))
+        settings = tuple(_layered(other.settings, self.settings))
+        last = {each.key: each for each in settings}
+        required = (*self.required, *(each for each in other.required if last.get(each.key) == each))
+        return Mapping(settings, required, (*self.saved, *other.saved))
 
     def saved_table(self, table: str, source: str, texts: Collection[str], *, is_alone: bool) -> tuple[Setting, ...]:
         """The saved table that shares the most headers with a source, whose top holds these folded texts.

@@ -68,6 +68,8 @@ class Part:
     rivalled: tuple[str, ...] = ()
     # For each join, its key, and the same with a blank in each row that found no match.
     unmatched: list[tuple[Column, Column]] = field(default_factory=list)
+    # How many rows of the source became columns, when a grid with its periods down the side was turned.
+    rows_across: int = 0
     # The rows that are headings, or sum up others.
     skipped: Mask = field(init=False)
     # How many rows were read, and which of them each row comes from once the table has another shape.

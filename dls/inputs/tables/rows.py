@@ -134,8 +134,9 @@ class Tally:
         why[part.origin[self.kept]] = 0
         receipt = reading.receipts.setdefault(part.spec.name, Receipt(part.spec.name))
         receipt.sources += part.sources
-        receipt.rows_read += part.rows_read
-        for reason, count in zip(self.reasons[1:], np.bincount(why)[1:].tolist(), strict=False):
+        receipt.rows_read += part.rows_across or part.rows_read
+        counts = [part.rows_across - len(part.periods)] if part.rows_across else np.bincount(why)[1:].tolist()
+        for reason, count in zip(self.reasons[1:], counts, strict=False):
             receipt.left_out += Counter({reason: count})
         receipt.items.update(np.flatnonzero(np.bincount(items[self.kept & (items >= 0)])).tolist())
         return receipt

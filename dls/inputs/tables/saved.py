@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import replace
 from typing import Any
 
-from dls.inputs.tables.mapping import DATES, LOOKUP, SHEETS, TABLES, Mapping, Setting
+from dls.inputs.tables.mapping import DATES, IGNORE, LOOKUP, SHEETS, TABLES, Mapping, Setting
 from dls.model import wording
 from dls.model.errors import FileError, InputError
 from dls.workbook import stamp
@@ -50,7 +50,10 @@ def saved_mapping(text: str, name: str) -> Mapping:
         if version > VERSION:
             raise FileError(f"{name} was saved by a newer DLS, as version {version}. Upgrade DLS to use it.")
         mapping = Mapping.of_flags((), found.pop("period", None), found.pop("dates", None))
-        tables = [settings for table in found.pop("table", ()) if (settings := _saved_table(table))]
+        listed = found.pop("table", [])
+        tables = [
+            settings for table in (listed if type(listed) is list else [listed]) if (settings := _saved_table(table))
+        ]
         if found:
             raise ValueError(f'"{min(found)}" has no meaning there')
     except (ValueError, RecursionError, InputError) as why:
@@ -58,7 +61,10 @@ def saved_mapping(text: str, name: str) -> Mapping:
             raise
         raise FileError(f"{name} is not a saved reading. {str(why).rstrip('.')}. Mend it, or save it anew.") from None
     general = [each for table in tables for each in table if not each.source and each.role != UNDECIDED]
-    return replace(mapping.with_(*general), saved=tuple(table for table in tables if table[0].source))
+    required = tuple(each for each in general if each.is_of_column and each.role != IGNORE)
+    return replace(
+        mapping.with_(*general), required=required, saved=tuple(table for table in tables if table[0].source)
+    )
 
 
 def _saved_table(table: Any) -> tuple[Setting, ...]:

@@ -1,6 +1,7 @@
 """Applies what a mapping says is to be done to a table's cells before they are read: fills, constants and units."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from dls.inputs.sources.table import Table
 from dls.inputs.tables.mapping import FILL, NO_FILL, folded
 from dls.inputs.tables.part import Part
 from dls.inputs.values.columns import UNREADABLE, evidence, parse
-from dls.inputs.values.numbers import Numbers, is_number
+from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.units import is_unit_text, known_unit
 from dls.model import wording
 from dls.workbook.cells import parse_area
@@ -90,10 +91,12 @@ def _multiplied(part: Part, n: int, factor: str) -> Column:
         bad = np.flatnonzero(np.isfinite(sizes) & (sizes != 0) & (np.isnan(scale) | (scale == UNREADABLE)))
         part.reading.refuse_cells(factors, bad, None, "the factor", "Type a number.")
     else:
-        try:
-            scale = np.full(len(column), Numbers([], ".").amount(factor if is_number(factor) else None, 1e12))
-        except Unreadable:
-            raise part.table.refusal(f'the factor "{factor}" is neither a number above 0 nor a column.', n) from None
+        number = 0.0
+        with suppress(Unreadable):
+            number = Numbers([], ".").amount(factor, 1e12)
+        if not number:
+            raise part.table.refusal(f'the factor "{factor}" is neither a number above 0 nor a column.', n)
+        scale = np.full(len(column), number)
     with np.errstate(invalid="ignore"):
         product = sizes * scale
     return column.with_values(np.where(np.isfinite(product), np.round(product, 12).astype(object), column.values))

@@ -14,6 +14,8 @@ from dls.inputs.sources.opening import File
 from dls.inputs.tables.mapping import Mapping
 from dls.outputs.questions import open_questions
 
+# An item with several offers may always end with stock, so the known plan may too.
+OPTIONS = {"order_cost": 40, "holding_cost": 0.5, "allow_leftover": True}
 CODES = ["BLT-10", "NUT-22", "WSH-7", "PIN-404"]
 HEADERS = {
     "order": ["Order", "Order no", "Auftrag", "orderID"],
@@ -104,7 +106,7 @@ def export(items, draw):
 
 def answers_needed(files, costs, mapping, depth=0):
     """How many of the questions' likely choices lead to the right plan, or None. A wrong plan at once fails."""
-    request = Request({"order_cost": 40, "holding_cost": 0.5}, mapping=mapping)
+    request = Request(OPTIONS, mapping=mapping)
     try:
         outcome = plan_files(files, None, request)
         reading, found = (
@@ -130,7 +132,7 @@ def test_the_plan_is_the_known_one_or_the_choices_lead_to_it():
     for seed in range(150):
         draw = random.Random(seed)
         items = catalogue(draw)
-        costs = {code: dls.solve(order_cost=40, holding_cost=0.5, **item).total_cost for code, item in items.items()}
+        costs = {code: dls.solve(**OPTIONS, **item).total_cost for code, item in items.items()}
         count = answers_needed(export(items, draw), costs, Mapping.of_flags((), "month"))
         assert count is not None, seed
         counts[min(count, 1)] += 1

@@ -85,7 +85,7 @@ def test_a_table_of_which_no_row_can_be_read_is_an_error(plan, flag, text):
 
 @pytest.mark.parametrize(("items", "words"), [(1, "999 more"), (1000, "999 more")])
 def test_one_fault_on_a_thousand_rows_is_one_message(plan, items, words):
-    lines = [f"S{n % items},2027-01,{n}x{n}y" for n in range(1000)]
+    lines = [f"S{n % items},2027-01,-{n}%" for n in range(1000)]
     run = plan("d.csv", d="\n".join(["Item,Month,Demand", *["G,2027-01,5"] * 1200, *lines]))
     (message,) = run.err.splitlines()
     assert (run.status, "d.csv line 1202, column C" in message, words in message) == (1, True, True)
