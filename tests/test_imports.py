@@ -42,3 +42,10 @@ def test_imports_run_towards_the_model():
     pairs = [(one, other) for one in layered for other in layered.intersection(imported(one, at_load=False))]
     assert len(pairs) > 500
     assert [(one, other) for one, other in pairs if layer(other) > layer(one)] == []
+
+
+def test_applying_a_mapping_guesses_nothing():
+    """Only `detect` judges what a table holds, and no other part of the reader calls on it."""
+    others = [each for each in MODULES if each.startswith("dls.inputs.") and not each.startswith("dls.inputs.detect")]
+    assert len(others) > 40
+    assert [one for one in others if any("inputs.detect" in each for each in imported(one, at_load=False))] == []

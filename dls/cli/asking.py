@@ -5,7 +5,6 @@ from pathlib import Path
 
 from dls.cli.arguments import printable
 from dls.cli.readings import save_reading
-from dls.inputs.cures import answers
 from dls.inputs.reading import Doubt, Reading
 from dls.inputs.tables.mapping import Setting
 from dls.model.errors import FileError
@@ -27,7 +26,7 @@ def _typed(prompt: str) -> str:
 
 def _answer(doubt: Doubt, reading: Reading) -> Setting | None:
     choices = questions.choices(doubt, reading)
-    flags = answers([*map(reading.shortest, doubt.likely)], reading.asker)
+    flags = reading.question("", doubt.likely)
     _say("\n".join(["", str(doubt.fault).replace(flags, "").rstrip(), *questions.samples(doubt, reading)]))
     shown, listed = min(len(doubt.likely) + 1, len(choices)), 0
     while True:

@@ -59,6 +59,12 @@ def cure(setting: Setting, asker: Asker) -> str:
     return f'{table}.{role}, "{name}"'
 
 
+def how_to_give_a_lookup(asker: Asker) -> str:
+    """The end of a sentence such as "If the dates stand in another table, ..."."""
+    ways = {Asker.COMMAND: "give it with --lookup", Asker.PYTHON: "give it as lookups="}
+    return "add its columns to this one" if asker.is_formula else ways.get(asker, "paste it on a sheet of its own")
+
+
 def answers(settings: Sequence[Setting], asker: Asker) -> str:
     """A sentence that offers each of these settings."""
     opening = "On the As read sheet, set" if asker is Asker.BUTTON else "Give"

@@ -205,16 +205,21 @@ class Reading:
             entry.is_in_doubt = not entry.is_said
 
     def question(self, message: str, likely: Sequence[Setting]) -> str:
-        return f"{message} {answers([*map(self.shortest, likely)], self.asker)}" if likely else message
+        return f"{message} {answers([*dict.fromkeys(map(self.shortest, likely))], self.asker)}" if likely else message
 
     def shortest(self, setting: Setting) -> Setting:
-        """The setting without its source, if no other source of its table could be meant."""
-        if setting.role == "constant" and (setting.table, setting.source) in self.stacked:
+        """The setting without its source, if no other source of its table could be meant.
+
+        One answer also serves all the files that were stacked, and a join serves each file that has its key.
+        """
+        is_stacked = (setting.table, setting.source) in self.stacked
+        if setting.role == "constant" and is_stacked:
             return setting
         others = [texts for source, texts in self.texts[setting.table].items() if source != setting.source]
         header = setting.name.rpartition(": ")[0] if setting.role in FILTERS else setting.name
-        is_own = (setting.is_of_column or setting.role in FILTERS) and not any(folded(header) in t for t in others)
-        return replace(setting, source="") if is_own or not others else setting
+        is_shared = not is_stacked and any(folded(header) in texts for texts in others)
+        is_plain = setting.role == JOIN or ((setting.is_of_column or setting.role in FILTERS) and not is_shared)
+        return replace(setting, source="") if is_plain or not others else setting
 
     def refuse_rows(self, column: Column, rows: Indices, items: Indices | None, why: Callable[[Cell], str]) -> None:
         """Gives a fault to the item of each of these rows. Past a few for one item, the rest are only counted."""

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -96,7 +97,8 @@ def test_the_cures_for_dates():
 
 def arguments_of(folder, words):
     def rows(name):
-        return list(csv.reader((folder / name).read_text(encoding="utf-8-sig").splitlines()))
+        lines = (folder / name).read_text(encoding="utf-8-sig").splitlines()
+        return list(csv.reader(lines, delimiter=max(",;", key=lines[0].count)))
 
     given = {"demand": rows(words[0]), "options": [[None, None]]}
     for flag, value in zip(words[1::2], words[2::2], strict=True):
@@ -111,9 +113,14 @@ def arguments_of(folder, words):
 CASES = {path.parent.name: json.loads(path.read_text(encoding="utf-8")) for path in sorted(KINDS.glob("*/case.json"))}
 
 
-@pytest.mark.parametrize(
-    "kind", [kind for kind in CASES if {path.suffix for path in (KINDS / kind).iterdir()} == {".json", ".csv"}]
-)
+def fits_the_formula(kind):
+    """The formula takes one range for each table."""
+    files = [word for word in CASES[kind]["args"] if word.endswith(".csv")]
+    flags = {flag for flag, word in pairwise(["", *CASES[kind]["args"]]) if word in files}
+    return len(flags) == len(files) and {path.suffix for path in (KINDS / kind).iterdir()} == {".json", ".csv"}
+
+
+@pytest.mark.parametrize("kind", [*filter(fits_the_formula, CASES)])
 def test_each_kind_of_export_is_planned_or_asked_about_as_by_dls_plan(kind):
     case = CASES[kind]
     given = arguments_of(KINDS / kind, case["args"])

@@ -83,9 +83,8 @@ def _check_apart(found: list[tuple[PriceTable, Offers]], options: Options) -> No
             if rivals and prices.part.option("repeats") != "sum":
                 parts = [each.part for each in (rivals[0], prices) if not each.part.roles.all("supplier")]
                 ways = [each.setting(f"supplier: {each.source}", "constant") for each in parts]
-                message = (
-                    f"the item has prices in {rivals[0].part.source} too. Name each list's supplier, or take both."
-                )
+                cure = "Name each list's supplier" if ways else "Leave out the list that no longer holds"
+                message = f"the item has prices in {rivals[0].part.source} too. {cure}, or take both."
                 options.reading.ask_of(
                     item, offers.cell(offer), message, [*ways, prices.part.setting("(repeats)", "sum")]
                 )

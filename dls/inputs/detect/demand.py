@@ -8,22 +8,24 @@ import numpy as np
 from dls.inputs.detect.demand_grid import propose_grid
 from dls.inputs.detect.demand_lines import propose_lines
 from dls.inputs.detect.headers import are_in_a_row, counts_up
-from dls.inputs.detect.keys import Neighbours
+from dls.inputs.detect.keys import LEAST_CODE, Neighbours
 from dls.inputs.detect.measures import is_record
 from dls.inputs.detect.period_columns import period_and_measure
 from dls.inputs.detect.profile import Profile
-from dls.inputs.detect.roles import Candidates
+from dls.inputs.detect.roles import Candidate, Candidates
 from dls.inputs.faults import CellError
 from dls.inputs.sources.column import rows_above
 from dls.inputs.tables.dated_lines import with_years
 from dls.inputs.tables.item_list import ItemList
 from dls.inputs.tables.mapping import IGNORE
 from dls.inputs.tables.part import Part
+from dls.inputs.tables.roles import ORDER
 from dls.inputs.tables.specs import DEMAND
 from dls.inputs.values import labels
 from dls.inputs.values.bands import is_range
 from dls.inputs.values.numbers import is_number
 from dls.inputs.values.periods import is_calendar, is_period
+from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
 # How surely some labels are periods, and not item codes.
@@ -117,9 +119,16 @@ def _find_periods(part: Part, found: Candidates, codes: list[int], amounts: list
             message = "this blank line may be a period. Type 0, or delete the line."
             raise CellError([replace(above, row=above.row + 1).fault(message)])
         part.table = table.with_columns([table.added("Period", range(1, table.height + 1)), *table.columns])
-    elif not codes or (table.width == 3 and free and is_repeated):
+    elif not codes or (table.width == 3 and free and is_repeated and _are_surely_periods(found[free[0]])):
         at = free[0] if codes else 0
         part.table = table.with_titles("Period" if n == at else title for n, title in enumerate(table.titles))
+
+
+def _are_surely_periods(candidate: Candidate) -> bool:
+    """Whether a column under an unknown header holds periods, and not the numbers of orders or the names of sites."""
+    profile, of_orders = candidate.profile, ORDER.headers[0].groups[0].intersection(words(candidate.name))
+    are_small = max(profile.numbers, default=0) < LEAST_CODE
+    return candidate.role == "year" or (profile.are_periods and (profile.are_dated or (are_small and not of_orders)))
 
 
 def with_header(part: Part) -> None:

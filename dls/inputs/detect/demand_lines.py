@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from dls.inputs.cures import how_to_give_a_lookup
 from dls.inputs.detect import quantities, rows, summaries
 from dls.inputs.detect.keys import Neighbours
 from dls.inputs.detect.measures import are_measures, propose_measures
@@ -174,8 +175,9 @@ def _check_needed(part: Part, found: Candidates) -> None:
             is_label = each.role in (IGNORE, UNKNOWN) and each.match is None and not each.profile.is_unique
             roles[n].allowed = [*roles[n].allowed, *["period"] * (is_label and each.profile.may_be_periods)]
         amounts = "".join(f'"{roles[n].name}" does not say when it is needed. ' for n in roles.all("quantity")[:1])
-        hint = reading.question("If it is all for one period, name that.", [part.setting("period: 1", "constant")])
-        raise missing(part, roles, "periods", "period", hint=f"{amounts}{hint} ")
+        lookup = f"If the dates stand in another table, {how_to_give_a_lookup(reading.asker)}."
+        constant = reading.question("If it is all for one period, name that.", [part.setting("period: 1", "constant")])
+        raise missing(part, roles, "periods", "period", hint=f"{amounts}{lookup} {constant} ")
     if (amount := roles.one("quantity")) is None:
         raise missing(part, roles, "demand", "quantity")
     quantities.check_no_money(part.columns("quantity")[:1], [found[amount].label], roles[amount], reading)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from dls.inputs.cures import how_to_give_a_lookup
 from dls.inputs.detect.keys import LEAST_CODE
 from dls.inputs.detect.profile import Profile
 from dls.inputs.detect.roles import Candidates
@@ -19,6 +20,7 @@ from dls.inputs.values.words import words
 # What a table takes from a sheet that nobody has asked it to join, if it has no column of its own for it.
 _WANTED = {"demand": ("period", "status", "cancelled"), "prices": ("supplier",)}
 _WANTED["open_orders"] = _WANTED["demand"]
+_OF_ROW_NUMBERS = {"id", "row", "line", "index", "sequence", "position", "record", "unnamed"}
 
 
 @dataclass
@@ -99,7 +101,7 @@ def _join_as_given(part: Part, setting: Setting, lookups: Sequence[Lookup]) -> N
         _join(part, setting.name, key, lookup, other)
     if not found and len(part.reading.texts[part.spec.name]) == 1:
         tables = "; ".join(f"{each.name} has {', '.join(c.name for c in each.top.columns[:12])}" for each in lookups)
-        cure = tables[:600] or "Give the other table with --lookup, with lookups= or as a sheet"
+        cure = tables[:600] or f"If you have such a table, {how_to_give_a_lookup(part.reading.asker)}"
         raise part.table.refusal(f'no other table can be joined by "{setting.name}". Both need that column. {cure}.')
 
 
@@ -128,7 +130,13 @@ def needed_keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
     other = Candidates.of(lookup.top, part.spec)
     is_wanted = any(other.sure(role) and not own.sure(role) for role in _WANTED.get(part.spec.name, ()))
     pairs = shared_keys(part.table, lookup, True) if is_wanted and not other.sure("quantity", "price") else ()
+    pairs = (pair for pair in pairs if not _only_numbers_rows(pair[1]))
     return [(key, other) for key, other in pairs if part.spec.role_of(key.title.value) in (None, "order", "ignore")]
+
+
+def _only_numbers_rows(column: Column) -> bool:
+    """Two tables that each number their own rows, under a header such as Row or ID, share no key by that."""
+    return set(words(column.name)) <= _OF_ROW_NUMBERS and Profile(column).counts_rows
 
 
 def _keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
@@ -137,7 +145,7 @@ def _keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
         return needed_keys(part, lookup)
     if lookup.serves - {part.spec.name} or (lookup.needed_by and part.spec.name not in lookup.needed_by):
         return []
-    if alike := list(shared_keys(part.table, lookup, True)):
+    if alike := [pair for pair in shared_keys(part.table, lookup, True) if not _only_numbers_rows(pair[1])]:
         return [pair for pair in alike if Profile(pair[1]).is_unique] or alike
     pairs = shared_keys(part.table, lookup, False)
     return [(key, other) for key, other in pairs if min(Profile(key).numbers, default=LEAST_CODE) >= LEAST_CODE]
@@ -145,9 +153,14 @@ def _keys(part: Part, lookup: Lookup) -> list[tuple[Column, Column]]:
 
 def check_all_joined(lookups: Sequence[Lookup], parts: Sequence[Part], reading: Reading) -> None:
     """Asks about a table that was given to be joined, but shares no key with any other beyond doubt."""
+    offered = {way.name for doubt in reading.doubts for way in doubt.likely}
     for lookup in (each for each in lookups if each.is_given and not each.serves):
-        pairs = [(part, pair) for part in parts for pair in shared_keys(part.table, lookup, False)]
+        pairs = [
+            (part, pair) for alike in (False, True) for part in parts for pair in shared_keys(part.table, lookup, alike)
+        ]
         ways = [part.setting(_name(*pair, lookup), JOIN) for part, pair in pairs]
+        if offered.intersection(way.name for way in ways):
+            continue
         cure = "" if ways else " No column of another table holds its keys, so leave it out."
         reading.ask(
             lookup.top.columns[0].title, f"it is not clear how {lookup.name} is joined.{cure}", ways, can_try=False

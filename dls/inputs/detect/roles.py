@@ -198,6 +198,6 @@ def missing(part: Part, roles: Roles, what: str, *wanted: str, hint: str = "") -
     free = [roles[n] for n in roles.all(UNKNOWN, IGNORE) if not roles[n].is_said]
     others = [each for each in roles.values() if each.role not in (IGNORE, UNKNOWN, "item") and not each.is_said]
     fitting = [(each, role) for role in wanted for each in (free or others) if role in each.allowed]
-    cure = "Say which column holds it." if fitting else f"Add a column headed {what.capitalize()}."
+    cure = f"If a column holds the {what}, say which." if fitting else f"Add a column headed {what.capitalize()}."
     choices = [choice for each, role in fitting for choice in each.as_(role)]
     return part.reading.stop(part.table.columns[0].title, f"the table has no {what}. {hint}{cure}", choices)

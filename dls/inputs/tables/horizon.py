@@ -214,7 +214,7 @@ def _grouped(cells: Sequence[Cell], line: Timeline, unit: str, reading: Reading)
     check_size(cells[0].source.name, 0, horizon)
     labels = tuple(whole.label(n) for n in range(horizon))
     empty = f", {horizon - len(present):,} of them without a line" if horizon > len(present) else ""
-    rule = " A week counts in the month in which it starts." if (line.length[0], unit) == ("week", "month") else ""
+    rule = " A week counts in the month in which it starts." if (line.length, unit) == (("week", 1), "month") else ""
     reading.decide(cells[0], f"the dates were grouped into {wording.count(horizon, unit)}{empty}.{rule}")
     starts = tuple(day for n in range(horizon + 1) if (day := whole.start(n)))
     return Horizon(Periods(labels, unit, 1, starts)), [None if n is None else n - whole.origin for n in counts]

@@ -60,11 +60,11 @@ def files_of(name, rows, draw, headers, *, parts=1):
     shared = {
         draw.choice(UNRELATED[each][0]): UNRELATED[each][1] for each in draw.sample([*UNRELATED], draw.randint(0, 3))
     }
-    found = []
+    found, cuts = [], [0, *sorted(draw.sample(range(1, len(rows)), parts - 1)), len(rows)]
     for number in range(parts):
         columns = {headers[role]: lambda n, role=role: rows[n][role] for role in rows[0]} | shared
         order, text = draw.sample([*columns], len(columns)), io.StringIO()
-        lines = [[columns[header](n) for header in order] for n in range(number, len(rows), parts)]
+        lines = [[columns[header](n) for header in order] for n in range(cuts[number], cuts[number + 1])]
         csv.writer(text, delimiter=draw.choice(",,\t")).writerows([order, *lines])
         found.append(File(f"{name}{number}.csv", text.getvalue().encode()))
     return found
@@ -118,7 +118,9 @@ def answers_needed(files, costs, mapping, depth=0):
     if not (questions := open_questions(reading)):
         assert depth or found == pytest.approx(costs)
         return depth if found == pytest.approx(costs) else None
-    for choice in sorted(questions[0].likely, key=lambda each: each.role != "ignore") if depth < 6 else ():
+    for choice in (
+        sorted(map(reading.shortest, questions[0].likely), key=lambda each: each.role != "ignore") if depth < 9 else ()
+    ):
         try:
             if (count := answers_needed(files, costs, mapping.with_(choice), depth + 1)) is not None:
                 return count

@@ -23,11 +23,27 @@ def test_a_line_takes_its_date_and_status_from_its_order(plan, arguments):
     assert receipt(run, "demand")["left_out"] == {"Status: Cancelled": 1}
 
 
+@pytest.mark.parametrize("lines", [LINES, LINES.replace("500", "J-"), "Zed,Item,Qty\nNorth,A,1\nSouth,A,2"])
+def test_lines_without_their_dates_are_pointed_to_a_lookup(plan, lines):
+    run = plan("d.csv", d=lines)
+    assert (run.status, "If the dates stand in another table, give it with --lookup." in run.err) == (2, True)
+
+
 def test_keys_under_other_headers(plan):
     assert orders(plan(JOINED, d=LINES, h=HEADS.replace("Order", "Ticket"))) == PLANNED
     small = {"d": LINES.replace("500", ""), "h": HEADS.replace("500", "").replace("Order", "Ticket")}
     assert ["demand.join=Order: Ticket in h.csv"] in flags(plan(JOINED, **small))
     assert orders(plan(JOINED, "demand.join=Order: Ticket")) == PLANNED
+
+
+@pytest.mark.parametrize("header", ["Row", "ID", "No."])
+def test_the_numbers_of_rows_are_no_key(plan, header):
+    def numbered(text):
+        return "\n".join(f"{n or header},{line}" for n, line in enumerate(text.split("\n")))
+
+    assert orders(plan(JOINED, d=numbered(LINES), h=numbered(HEADS.replace("Order", "Ticket")))) == PLANNED
+    run = plan(JOINED, h=numbered("Date\n2027-02-15\n2027-01-15\n2027-02-20\n2027-03-20"))
+    assert (run.status, [f"demand.join={header} in h.csv"] in flags(run)) == (2, True), run.err
 
 
 def test_a_key_that_the_other_table_lacks_stops_its_item(plan):
@@ -85,6 +101,12 @@ def test_lines_are_stacked_whatever_their_columns(plan):
     assert (orders(run), receipt(run, "demand")["rows_read"]) == (PLANNED, 3)
     bad = plan("a.csv b.csv --period month", b="Qty,Item,Date\nx,B,2027-01-20\n2,B,2027-01-20")
     assert 'b.csv line 2, column A: demand is "x"' in bad.err
+
+
+def test_one_answer_serves_all_the_files_that_were_stacked(plan):
+    files = {name: f"Item,Raised,Wanted,Qty\nA,2026-12-15,2027-0{n}-15,{n}" for n, name in enumerate("abc", 1)}
+    run = plan("a.csv b.csv c.csv e.csv --period month", **files, e="Item,Wanted,Qty\nA,2027-04-15,4")
+    assert [each[:2] for each in flags(run)] == [["demand.period=Raised", "demand.period=Wanted"]]
 
 
 def test_grids_are_stacked_too(plan):
