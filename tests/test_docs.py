@@ -2,18 +2,19 @@
 
 import re
 import shlex
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 import dls
 import dls_udfs
-from dls.inputs.detect.sheets import KINDS
-from dls.inputs.tables.specs import DEMAND, ITEMS, OPEN_ORDERS, PRICES, SUPPLIERS
+from dls.inputs.tables.mapping import FILTERS, STEPS, TABLE_OPTIONS, Setting
+from dls.inputs.tables.specs import DEMAND, MEASURES, SPECS
 from dls.inputs.values.bands import read_band
 from dls.inputs.values.numbers import Numbers
 from dls.model import limits
-from dls.model.options import OPTIONS
+from dls.model.options import ALL_OPTIONS, OPTIONS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -77,10 +78,34 @@ def test_the_worked_examples_print_what_is_shown(cli, tmp_path, monkeypatch, nam
         assert shown in run.out + run.err
 
 
-def test_the_listed_roles_can_be_set():
-    tables = {each.table: each.roles for each in (DEMAND, ITEMS, PRICES, OPEN_ORDERS, SUPPLIERS)} | {"sheets": KINDS}
-    for name, roles in table("export.md", "Saying what a column holds"):
-        assert set(re.findall(r"`(\w+)`", roles)) <= set(tables[name.strip("`")])
+def test_the_saved_reading_is_as_shown(cli, tmp_path, monkeypatch):
+    test_the_worked_examples_print_what_is_shown(cli, tmp_path, monkeypatch, "export.md")
+    assert Path("reading.toml").read_text().endswith(re.findall(r"```toml\n([^`]+)```", page("export.md"))[0])
+
+
+def test_the_listed_roles_are_those_of_the_tables():
+    listed = {(name, *row) for name in SPECS for row in table("columns.md", name.replace("_", " ").capitalize())}
+    for role, tables, meaning in table("columns.md", "In several tables"):
+        listed |= {(name, role, meaning) for name in (SPECS if tables == "all" else tables.split(", "))}
+    for roles, tables in table("columns.md", "Options"):
+        for name, role in product(tables.split(", "), roles.split(", ")):
+            listed.add((name, role, ALL_OPTIONS[role.strip("`")].help))
+    assert listed == {(name, f"`{r.name}`", r.meaning) for name, spec in SPECS.items() for r in spec.roles.values()}
+    of_rows = [[f"`{name}`", role.meaning] for name, role in MEASURES.roles.items() if name not in DEMAND.roles]
+    assert table("columns.md", "Rows of an MRP record") == of_rows
+
+
+def test_the_listed_settings_are_those_of_a_mapping():
+    for heading, meanings in (("Which rows count", FILTERS), ("Changing the cells", STEPS)):
+        rows = [[cell.strip("`") for cell in row] for row in table("reading.md", heading)]
+        assert {role: meaning for role, meaning, _ in rows} == meanings
+        assert [Setting.parse(*example.split("=")).role for _, _, example in rows] == [*meanings]
+    assert table("reading.md", "The table as a whole") == [
+        [f"`{option}`", f"`{value}`", meaning]
+        for option, own in TABLE_OPTIONS.items()
+        for value, meaning in own.items()
+    ]
+    assert [each for each in TABLE_OPTIONS if f"`{each}`" not in page("reading.md")] == []
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -17,6 +17,7 @@ from dls.inputs.tables.mapping import (
     IGNORE,
     JOIN,
     NO_FILL,
+    STEPS,
     TABLES,
     UNKNOWN,
     Key,
@@ -259,7 +260,12 @@ class Reading:
         return [each for each in gone if each.role not in (IGNORE, "periods", FILL, NO_FILL, *FILTERS)]
 
     def _unmatched(self, setting: Setting, *, is_saved: bool) -> InputError:
-        names = [f'"{e.name}"' for e in self.entries.values() if e.table == setting.table and not e.setting.option]
+        entries = [each for each in self.entries.values() if each.table == setting.table and not each.setting.option]
+        names = [
+            f'"{each.name}"'
+            for each in entries
+            if each.role not in STEPS and (each.role not in FILTERS or not is_saved)
+        ]
         has = f"It has {', '.join(names)[:600]}." if names else "" if is_saved else "There is no such table."
         table, role, name = setting.flag
         if is_saved:

@@ -178,7 +178,8 @@ class Numbers:
                 self.guess = self.guess or (text, likely)
                 return likely
         raise Unreadable(
-            f"That could be {large:.15g} or {small:.15g}. Type it without a thousands separator or padding."
+            f"That could be {large:.15g} or {small:.15g}. Type it without a thousands separator or padding. Or set"
+            " the whole table's decimal mark to point or comma, as in demand.decimal=comma."
         )
 
     def signed(self, value: Value) -> float:
