@@ -115,6 +115,13 @@ def _cases(folder: Path) -> Iterator[tuple[str, str, list[str | Path]]]:
     yield "An `.ods` file that unpacks too large", "unpacks", [_ods(sheet, " " * 10**6, limits.UNPACKED_BYTES // 10**6)]
     yield "A CSV file too large", "MB", [_text(table, "1" * (limits.CSV_BYTES + 1))]
     yield "A CSV file with too many cells", "cells", [_text(table, "a,1,2\n" * (limits.CELLS // 3 + 1))]
+    days = [_text(folder / f"{n}.csv", f"item,period,demand\nA,1,{n}\n") for n in range(limits.FILES + 1)]
+    yield "One file too many", "files", [*days]
+    halves = [_text(folder / f"{code}.csv", f"{code},1,2\n" * (limits.CELLS // 6 + 1)) for code in "ab"]
+    yield "Two CSV files that have too many cells together", "cells", [*halves]
+    lines = _text(table, "order,item,demand\n" + "5001,A,1\n" * (limits.JOINED_CELLS // 100 + 1))
+    wide = ",".join(["order", *(f"note {n}" for n in range(100))]) + "\n5001" + ",x" * 100
+    yield "A join that adds too many cells", "Joining", [lines, "--lookup", _text(folder / "orders.csv", wide)]
     rows = "".join(f"P{number},{number % limits.PERIODS + 1},5\n" for number in range(limits.PERIODS))
     yield "Too many items times periods", "items times periods", [_text(table, f"item,period,demand\n{rows}")]
     # Every period's order is all or nothing and of its own size, which makes this a knapsack problem.

@@ -159,7 +159,17 @@ def _header(
     is_upper_half |= sum(map(is_calendar, above)) > 1 and not any(map(is_period, header))
     if fills_gap or (is_upper_half and len(_filled(above)) > 2) or any(map(_is_year, above[margin + 1 :])):
         return _joined(above, header, known), at - 1, at
-    if below and below[margin] is None and not _are_units(below) and _score(below[margin:], known) is not None:
+    is_data = bool(below) and any(
+        is_calendar(one) and is_calendar(other)
+        for one, other in zip(below, top[at + 2], strict=True)
+        if not is_number(other)
+    )
+    if (
+        below
+        and below[margin] is None
+        and not (is_data or _are_units(below))
+        and _score(below[margin:], known) is not None
+    ):
         return _joined(header, below, known), at, at + 1
     return header, at, at
 

@@ -109,11 +109,8 @@ def shared_keys(table: Table, lookup: Lookup, is_alike: bool) -> Iterator[tuple[
     """The pairs of columns in which most rows find one row of the lookup: those of one name, or else the others."""
     for top in (each for each in lookup.top.columns if each.title.value is not None):
         keys = [each for each in table.columns if (words(each.name) == words(top.name) != ()) == is_alike]
-        if (
-            keys
-            and not Profile(top).holds & (Holds.DATE | Holds.MONEY | Holds.SHARE)
-            and not Profile(top).looks_like_money
-        ):
+        profile = Profile(top)
+        if keys and profile.holds & Holds.CODE and not profile.is_dates and not profile.looks_like_money:
             other = lookup.column(top.name)
             if 2 * len(other.codes.values) > len(other) and (is_alike or Profile(other).is_unique):
                 keys = [each for each in keys if each.title.value is not None and not each.is_blank.all()]
@@ -161,7 +158,7 @@ def check_all_joined(lookups: Sequence[Lookup], parts: Sequence[Part], reading: 
         ways = [part.setting(_name(*pair, lookup), JOIN) for part, pair in pairs]
         if offered.intersection(way.name for way in ways):
             continue
-        cure = "" if ways else " No column of another table holds its keys, so leave it out."
+        cure = "" if ways else " No other table has its keys, spelt the same. Mend them, or leave it out."
         reading.ask(
             lookup.top.columns[0].title, f"it is not clear how {lookup.name} is joined.{cure}", ways, can_try=False
         )

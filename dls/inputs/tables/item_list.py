@@ -56,8 +56,8 @@ class ItemList:
             self.codes.append(f"({column.cell(row).where})")
         self.reading.refuse_rows(column, nameless, rows, lambda cell: self._no_code(part, cell))
         self.listings.append((column, rows := tally.counted(rows)))
-        refuse_unmatched(part, rows)
-        return rows
+        refuse_unmatched(part, tally, rows)
+        return tally.counted(rows)
 
     def match(self, part: Part, tally: Tally, has_figures: Mask) -> Indices:
         """Each row's item in another table. Figures without an item may be any item's, so they are refused."""
@@ -82,7 +82,7 @@ class ItemList:
         tally.leave_out(indices < 0, UNREAD if len(nameless) else "no item and no figures")
         tally.leave_out(rows < 0, NO_DEMAND)
         self.listings.append((column, rows))
-        refuse_unmatched(part, tally.counted(rows))
+        refuse_unmatched(part, tally, tally.counted(rows))
         return rows
 
     @cached_property

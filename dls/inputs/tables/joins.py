@@ -9,14 +9,27 @@ from dls.inputs.sources.located import shown
 from dls.inputs.sources.table import Table
 from dls.inputs.tables.mapping import DROP, folded
 from dls.inputs.tables.part import Part
+from dls.inputs.tables.rows import UNREAD, Tally
 from dls.model import limits
 from dls.model.errors import LimitError
 
 
 def matching_rows(key: Column, other_key: Column) -> Indices:
-    """For each row, the first row of the other table that has its key, or -1."""
+    """For each row, the first row of the other table that has its key, or -1. A key of 1001.0 finds 1001."""
     row_of = dict(zip(other_key.codes.values, first_rows(other_key.codes.indices).tolist(), strict=True))
-    return np.array([*(row_of.get(code, -1) for code in key.codes.values), -1], np.intp)[key.codes.indices]
+    rows = [row_of.get(code, -1) for code in key.codes.values]
+    if -1 in rows:
+        row_of = {_whole(code): row for code, row in reversed(row_of.items())}
+        rows = [
+            row if row >= 0 else row_of.get(_whole(code), -1) for code, row in zip(key.codes.values, rows, strict=True)
+        ]
+    return np.array([*rows, -1], np.intp)[key.codes.indices]
+
+
+def _whole(code: object) -> str:
+    """A whole number without the decimal that a program gives it when its column has a blank."""
+    text = str(code)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
 
 
 def join(part: Part, key: Column, other: Table, other_key: Column) -> None:
@@ -44,10 +57,11 @@ def join(part: Part, key: Column, other: Table, other_key: Column) -> None:
     part.joined |= {column.name for column in added}
 
 
-def refuse_unmatched(part: Part, items: Indices) -> None:
+def refuse_unmatched(part: Part, tally: Tally, items: Indices) -> None:
     """Refuses the rows that count, but whose key the joined table lacks. They would have blanks for its columns."""
     for key, found in part.unmatched:
-        rows = np.flatnonzero((found.is_blank & ~key.is_blank)[part.origin] & (items >= 0))
+        rows = np.flatnonzero(is_lost := (found.is_blank & ~key.is_blank)[part.origin] & (items >= 0))
+        tally.leave_out(is_lost, UNREAD)
         cure = part.reading.question("Add it there.", [part.setting(f"{found.name}: blank", DROP)])
         lacks = f'There is no such "{found.name}". {cure}'
         part.reading.refuse_cells(key.take(part.origin), rows, items, "the key", lacks)

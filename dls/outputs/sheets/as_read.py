@@ -16,7 +16,7 @@ from dls.workbook.layout import Block, Content, Highlight, Sheet, Validation
 _SHOWN = 200
 # Blank rows, in which the user can add settings such as a filter or a join.
 _SPARE_ROWS = 4
-_SPARE = "To add a setting, fill in a row: demand, Status: Draft, drop."
+_SPARE = 'To add a setting, fill in a row, such as "demand", "Status: Draft" and "drop".'
 
 
 def _role(entry: Entry) -> str:
@@ -47,12 +47,12 @@ def listed_entries(reading: Reading) -> list[Entry]:
 def _add_receipts(page: Page, reading: Reading) -> None:
     page.heading("What was taken from each table")
     counts = replace(TEXT, align="right", number_format="#,##0")
-    columns = [Column("Receipt for", TEXT), Column("To check", PROSE), Column("Rows read", counts)]
-    columns += [Column("Rows used", counts), Column("From", PROSE), Column("Rows left out", PROSE)]
+    columns = [Column("Receipt for", TEXT), Column("From", PROSE), Column("Rows read", counts)]
+    columns += [Column("Rows left out", PROSE), Column("Rows used", counts), Column("To check", PROSE)]
     rows: list[list[Content]] = []
     for each in reading_text.receipts(reading):
         sums, sources = reading_text.sums_of(each), reading_text.sources_of(each)
-        rows.append([each.table, sums, each.rows_read, each.rows_used, sources, reading_text.reasons_of(each) or None])
+        rows.append([each.table, sources, each.rows_read, reading_text.reasons_of(each) or None, each.rows_used, sums])
     page.table(columns, rows)
 
 
@@ -75,7 +75,9 @@ def as_read_sheet(name: str, reading: Reading, *, can_be_set: bool) -> tuple[She
             page.line(" ".join([str(doubt.fault), *questions.samples(doubt, reading)]), theme.WARNING)
             for choice in {each.role: each for each in doubt.likely}.values():
                 page.line(f"{choice.role}: {questions.meaning(choice)}", theme.NOTE)
-    page.gap()
+    if reading.receipts and not reading.doubts:
+        _add_receipts(page, reading)
+    page.heading("How each table was read")
     entries = listed_entries(reading)
     role_style = replace(theme.INPUT, align="left", number_format="@") if can_be_set else TEXT
     columns = [Column("Table", TEXT), Column("Column, row or sheet", TEXT), Column("Role", role_style)]
@@ -93,8 +95,6 @@ def as_read_sheet(name: str, reading: Reading, *, can_be_set: bool) -> tuple[She
     ]
     rows += [[None, None, None, None, None, None if n else _SPARE] for n in range(_SPARE_ROWS * can_be_set)]
     area = page.table(columns, rows)
-    if reading.receipts and not reading.doubts:
-        _add_receipts(page, reading)
     if reading.decisions:
         page.heading("Decisions taken")
         for decision in reading.decisions[:_SHOWN]:

@@ -1,6 +1,7 @@
 """Tables in several files, columns from another table, and the limits that hold for both."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -51,7 +52,20 @@ def test_a_key_that_the_other_table_lacks_stops_its_item(plan):
     assert (run.status, run.costs["B"]) == (1, None)
     assert 'd.csv line 6, column A: the key is "5009"' in run.err
     assert '--column demand.drop="Order in h.csv: blank"' in run.err
+    assert "the period is blank" not in run.err
     assert orders(plan(JOINED, "demand.drop=Order in h.csv: blank")) == PLANNED
+
+
+@pytest.mark.parametrize(
+    "heads",
+    [
+        re.sub(r"(500\d)", r"\1.0", HEADS),
+        HEADS.replace("Status\n", "Status\n,2027-01-01,Open\n"),
+        HEADS.replace("Status\n", "Status\n#N/A,2027-01-01,Open\n"),
+    ],
+)
+def test_keys_with_a_decimal_a_blank_or_an_error_among_them(plan, heads):
+    assert orders(plan(JOINED, d=LINES, h=heads)) == PLANNED
 
 
 def test_a_key_must_have_one_row(plan):

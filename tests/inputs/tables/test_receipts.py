@@ -28,8 +28,8 @@ def test_every_row_of_an_export_is_accounted_for(plan):
     }
     sums = f"{total:,} in all for 3 items from {first} to {last}"
     assert f"d.csv: {len(used)} of 301 rows used, {sums}. Left out:" in plan("d.csv --period month", as_json=False).out
-    sheet = [row[:5] for row in openpyxl.load_workbook("out.xlsx")["As read"].iter_rows(values_only=True)]
-    assert ("demand", sums, 301, len(used), "d.csv") in sheet
+    sheet = [(*row[:3], *row[4:6]) for row in openpyxl.load_workbook("out.xlsx")["As read"].iter_rows(values_only=True)]
+    assert ("demand", "d.csv", 301, len(used), sums) in sheet
 
 
 def test_the_other_tables(plan):
