@@ -58,10 +58,13 @@ def _horizon(parts: Sequence[Part], cells: list[Cell]) -> tuple[Horizon, Sequenc
     return as_they_stand([*named.values()] or cells, None), [number_of.get(cell.value) for cell in cells]
 
 
-def note_span(receipt: Receipt, cells: Sequence[Cell], order: Indices, day_first: bool) -> None:
-    """Widens a receipt's first and last date to take in these labels. `order` gives their periods."""
-    days = [date.fromordinal(int(day)).isoformat() for cell in cells if (day := first_day(cell.value, day_first))]
-    if len(days) == len(cells) > 0:
+def note_span(receipt: Receipt, cells: Sequence[Cell], order: Indices, day_first: bool | None) -> None:
+    """Widens a receipt's first and last date to take in these labels. `order` gives their periods.
+
+    Where nothing tells whether the day comes first, `day_first` is None and the labels are shown as they are.
+    """
+    days = [date.fromordinal(int(day)).isoformat() for c in cells if (day := first_day(c.value, bool(day_first)))]
+    if day_first is not None and len(days) == len(cells) > 0:
         receipt.span = min([*days, *(receipt.span or ())]), max([*days, *(receipt.span or ())])
     elif cells:
         receipt.span = wording.label(cells[int(order.argmin())].value), wording.label(cells[int(order.argmax())].value)
@@ -98,8 +101,9 @@ class _Reader:
         total = sum(float(each.sizes[each.items >= 0].sum()) for each in records.demand.lines[before:])
         receipt.quantity = round((receipt.quantity or 0) + total, 6)
         cells = [cell for cell, number in zip(self.period_cells, numbers, strict=True) if number >= 0]
-        day_first = all(records.demand.horizon.place(c.value, True) == n for c, n in zip(cells, numbers, strict=False))
-        note_span(receipt, cells, numbers[numbers >= 0], day_first)
+        horizon, numbers = records.demand.horizon, numbers[numbers >= 0]
+        day_first = all(horizon.place(cell.value, True) == n for cell, n in zip(cells, numbers, strict=True))
+        note_span(receipt, cells, numbers, None if horizon.doubt else day_first)
 
     def _stating(self, *cells: Cell) -> list[Cell]:
         return [*(cell for line in self.part.table.around for cell in line), *cells]

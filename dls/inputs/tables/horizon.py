@@ -31,6 +31,8 @@ class Horizon:
     periods: Periods
     # Each period as its label reads, where the labels are all of one kind.
     moments: Sequence[Moment | None] = ()
+    # Where the labels could be day first or month first, the question that would give the periods their dates.
+    doubt: str = ""
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -58,7 +60,8 @@ class Horizon:
         """What to tell the user about a value that has no place among the periods."""
         if self.periods.starts:
             return "Type a date, such as 2027-01-31."
-        return f"The periods have no dates, so type one of them, such as {wording.label(self.periods.labels[0])}."
+        first = wording.label(self.periods.labels[0])
+        return self.doubt or f"The periods have no dates, so type one of them, such as {first}."
 
 
 def read_dates(column: Column, read: Callable[[Value, bool], float | None], reading: Reading) -> Floats:
@@ -153,7 +156,9 @@ def arrange(
     moments = [line.moments[first[n]] if n in first else Moment(line.kind, line.origin + n * line.step) for n in kept]
     index_of = {number: t for t, number in enumerate(kept)}
     numbers = [None if number is None else index_of[number] for number in line.numbers]
-    return Horizon(_periods(labels, line, kept, title), moments), numbers
+    doubt = f"The periods have no dates yet: the first is {shown(cells[0].value)}. {_EITHER_WAY}"
+    doubt = "" if line.is_sure else reading.question(doubt, _ORDERS)
+    return Horizon(_periods(labels, line, kept, title), moments, doubt), numbers
 
 
 def _titled_unit(title: Value) -> str | None:

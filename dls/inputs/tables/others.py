@@ -142,7 +142,8 @@ def read_open_orders(part: Part, records: Records) -> None:
     receipt.quantity = round((receipt.quantity or 0) + float(sizes[items >= 0].sum()), 6)
     cells = [due.cell(row) for row in first[first >= 0].tolist()]
     places = [horizon.place(cell.value, True) if first_day(cell.value, True) else None for cell in cells]
-    note_span(receipt, cells, when[first[first >= 0]], places == periods[first[first >= 0]].tolist())
+    day_first = None if horizon.doubt else places == periods[first[first >= 0]].tolist()
+    note_span(receipt, cells, when[first[first >= 0]], day_first)
 
 
 def read_suppliers(part: Part, records: Records) -> None:

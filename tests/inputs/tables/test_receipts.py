@@ -89,3 +89,20 @@ def test_one_fault_on_a_thousand_rows_is_one_message(plan, items, words):
     run = plan("d.csv", d="\n".join(["Item,Month,Demand", *["G,2027-01,5"] * 1200, *lines]))
     (message,) = run.err.splitlines()
     assert (run.status, "d.csv line 1202, column C" in message, words in message) == (1, True, True)
+
+
+UNSURE = "Item,1/1/2027,2/1/2027,3/1/2027\nA,10,20,30"
+
+
+def test_dates_that_could_be_either_way_round_are_shown_as_they_stand(plan):
+    found = receipt(plan("d.csv", d=UNSURE), "demand")
+    assert (found["first_date"], found["last_date"]) == ("1/1/2027", "3/1/2027")
+    found = receipt(plan("d.csv --dates month-first", d=UNSURE), "demand")
+    assert (found["first_date"], found["last_date"]) == ("2027-01-01", "2027-03-01")
+
+
+def test_a_due_date_among_such_periods_asks_which_way_round_they_are(plan):
+    files = {"d": UNSURE, "o": "Item,Due date,Qty\nA,2027-02-15,5"}
+    asked = plan("d.csv --open-orders o.csv", as_json=False, **files)
+    assert (asked.status, "--dates month-first" in asked.err, "--dates day-first" in asked.err) == (2, True, True)
+    assert receipt(plan("d.csv --open-orders o.csv --dates month-first", **files), "open_orders")["quantity"] == 5
