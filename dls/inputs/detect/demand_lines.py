@@ -153,6 +153,8 @@ def _weigh_others(part: Part, found: Candidates, idle: Collection[str]) -> None:
                 part.reading.decide(
                     each.label, f"{shown(each.label.value)} was taken for a selling price, and not used."
                 )
+    for n in found.having("per") if not found.having("price", "pack_price") else ():
+        found[n].role = IGNORE
     for n in found.having("order")[1:]:  # any of an order's numbers tells its lines apart
         found[n].role = IGNORE
     hinted = [n for n in found.having("quantity") if not found[n].profile.is_blank]

@@ -13,11 +13,13 @@ from dls.inputs.sources.column import Mask, first_rows
 from dls.inputs.tables.item_list import ItemList
 from dls.inputs.tables.mapping import DROP, IGNORE, KEEP, UNKNOWN
 from dls.inputs.tables.part import Part, TierColumns
+from dls.inputs.tables.roles import OTHER_PRICES
 from dls.inputs.tables.rows import Tally, enter_given_filters, value_filter
 from dls.inputs.tables.specs import ITEMS, SUPPLIERS
 from dls.inputs.tables.steps import fill_blanks
 from dls.inputs.values import labels
 from dls.inputs.values.states import State, state_of
+from dls.inputs.values.words import words
 
 
 def rows_of_items(part: Part, items: ItemList) -> Mask:
@@ -57,6 +59,8 @@ def propose_items(part: Part, items: ItemList, idle: Collection[str], *, holds_o
     elif (n := roles.one("discount_rate")) is not None and not found[n].profile.is_zero:
         message = "is a discount without a price beside it. Put it in the price list."
         part.reading.ask_about(roles[n], message, IGNORE, can_try=False)
+    if holds_offers and price is None:
+        _note_other_prices(part, found)
     ask_about_unused(part, found, Tally(part).kept & among)
     is_in_vain = not part.tiers and all(each.role in ("item", "location", IGNORE, UNKNOWN) for each in roles.values())
     for n in roles.all(UNKNOWN):
@@ -68,6 +72,15 @@ def propose_items(part: Part, items: ItemList, idle: Collection[str], *, holds_o
         ):
             message = "is not known, and nothing else in this table is used. It may be the stock."
             part.reading.ask_about(roles[n], message, "opening_stock", IGNORE, can_try=False)
+
+
+def _note_other_prices(part: Part, found: Candidates) -> None:
+    """Where the only prices seem to be selling prices or old ones, the user learns that none was taken."""
+    for n in part.roles.all(IGNORE):
+        entry, is_a_price = part.roles[n], {"price", "cost"} & set(words(found[n].name))
+        if is_a_price and found[n].match and found[n].match.role is OTHER_PRICES and not entry.is_said:
+            message = f'"{entry.name}" was not taken for the price that you pay. Is it that?'
+            part.reading.decide(found[n].label, part.reading.question(message, entry.as_("price")))
 
 
 def _ask_about_locations(part: Part, among: Mask) -> None:

@@ -20,7 +20,7 @@ from dls.inputs.tables.specs import DEMAND
 from dls.inputs.values import labels
 from dls.inputs.values.columns import rough_sizes
 from dls.inputs.values.numbers import is_words
-from dls.inputs.values.periods import MONTHS, is_calendar, is_period, moment
+from dls.inputs.values.periods import MONTHS, among_months, is_calendar, is_period, moment
 from dls.inputs.values.words import words
 from dls.workbook.cells import Value
 
@@ -77,9 +77,10 @@ def propose_periods(
     part: Part, idle: Collection[str], key: int, known: dict[int, str], *, is_typed: bool
 ) -> Candidates:
     """Finds the periods, and settles the other columns. `key` says what the rows are, and `known` has some roles."""
-    table, titles = part.table, part.table.titles
+    table = part.table
     check_size(part.source, table.height, 0)
     check_size(part.source, 0, table.width - 100)
+    titles = among_months(table.titles)
     earlier = [n for n, title in enumerate(titles) if _EARLIER.match(str(title)) and n not in known]
     known = known | dict.fromkeys(earlier[:1], "past_due")
     said = {n: role for n, each in enumerate(table.columns) if (role := part.said(each.name))}

@@ -35,6 +35,18 @@ def ask_about_unused(part: Part, found: Candidates, rows: Mask) -> None:
             ask(roles[n], message, IGNORE, can_try=False)
 
 
+def ask_about_purchases(part: Part, items: Indices) -> None:
+    """A list of past purchases looks like dated prices, but what was bought each time is no price break."""
+    start, dates = part.roles.one("from_quantity"), part.columns("valid_from", "period")
+    if start is None or not dates:
+        return
+    offers = split_groups(items, *(each.distinct.indices for each in part.columns("supplier", "offer")))
+    has_breaks = len(first_rows(split_groups(offers, dates[0].distinct.indices))) < (offers >= 0).sum()
+    if not has_breaks and differing(offers, part.table.columns[start].distinct.indices):
+        message = "has one figure for each date, so it may be what was bought, and no price break."
+        part.reading.ask_about(part.roles[start], message, IGNORE, "from_quantity")
+
+
 def _telling(each: Candidate, offers: Indices, has_twins: bool) -> Indices | None:
     """A column's values as indices, -1 where they do not count, or None if it may differ within one offer."""
     indices = each.profile.column.distinct.indices

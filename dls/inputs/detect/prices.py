@@ -10,7 +10,7 @@ from dls.inputs.detect.headers import EmptyTable
 from dls.inputs.detect.items import rows_of_items
 from dls.inputs.detect.keys import Neighbours, favour_codes, favour_items
 from dls.inputs.detect.locating import locate
-from dls.inputs.detect.price_doubts import ask_about_other_columns, ask_about_unused
+from dls.inputs.detect.price_doubts import ask_about_other_columns, ask_about_purchases, ask_about_unused
 from dls.inputs.detect.price_list import are_from_and_to, is_plain, propose_plain_list
 from dls.inputs.detect.profile import Profile
 from dls.inputs.detect.roles import Candidates, missing, settle
@@ -184,9 +184,11 @@ def _propose_rows(part: Part, found: Candidates, items: ItemList) -> None:
     if item is not None:
         index_of, (indices, codes) = {code: n for n, code in enumerate(items.codes)}, part.codes()
         owners = np.array([*(index_of.get(code, -1 if items.is_coded else 0) for code in codes), -1])[indices]
-        _ask_about_files(part, np.where(kept, owners, -1))
-        ask_about_other_columns(part, found, np.where(kept, owners, -1))
+        _ask_about_files(part, owners := np.where(kept, owners, -1))
+        ask_about_purchases(part, owners)
+        ask_about_other_columns(part, found, owners)
     else:
+        ask_about_purchases(part, np.where(kept, 0, -1))
         ask_about_other_columns(part, found, np.where(kept, 0, -1))
         for n in range(1, len(items)) if part.reading.of_item[0].faults else ():  # the list is every item's
             part.reading.of_item[n].faults += part.reading.of_item[0].faults[:1]

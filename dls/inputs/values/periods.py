@@ -30,6 +30,8 @@ _MONTH_NAMES = (
     "december dezember décembre diciembre dec dez déc dic dicembre dezembro",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+# Short names of months that are everyday words too. They count only in a run of months.
+_ALSO_WORDS = {"set": "sep", "out": "oct"}
 _WEEK_WORDS = ("w", "week", "cw")
 _FILLER = re.compile(
     r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$|(?<=\d)(st|nd|rd|th)\b"
@@ -243,8 +245,25 @@ class Timeline:
         return f"the periods skip {wording.label(self.label(skipped))}, and so does the plan."
 
 
+def among_months(labels: Sequence[Value]) -> Sequence[Value]:
+    """The labels, with Set and Out spelt as months where the month before is there, and their own is not.
+
+    >>> among_months(["ago/27", "set/27"]), among_months(["Mar", "Out"])
+    (['ago/27', 'sep/27'], ['Mar', 'Out'])
+    """
+    names = [" ".join(re.findall(r"[^\W\d_]+", label.lower())) if isinstance(label, str) else "" for label in labels]
+    for word, month in _ALSO_WORDS.items():
+        named = {MONTHS.get(name) for name in names}
+        if word in names and MONTHS[month] - 1 in named and MONTHS[month] not in named:
+            pairs = zip(labels, names, strict=True)
+            labels = [str(label).lower().replace(word, month) if name == word else label for label, name in pairs]
+            names = [month if name == word else name for name in names]
+    return labels
+
+
 def timeline(labels: Sequence[Value], day_first: bool | None = None) -> Timeline | None:
     """Place distinct labels in time, or return None if most are no periods that we know."""
+    labels = among_months(labels)
     if months := _months_stored_as_days(labels):
         line = _timeline(months)
         return line and replace(line, is_mended=True)
