@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -37,14 +38,18 @@ class Horizon:
     def __len__(self) -> int:
         return len(self.periods)
 
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        """The first period that has each label."""
+        return {wording.label(label).casefold(): t for t, label in reversed(list(enumerate(self.periods.labels)))}
+
     def place(self, value: Value, day_first: bool) -> int | None:
         """The period that a date, label or number means: -1 before the first, and `len(self)` after the last."""
         found, labels = moment(value, day_first), self.periods.labels
         if found and found.start and self.periods.starts:
             return self.periods.index_of(found.start)
-        names = [wording.label(label).casefold() for label in labels]
-        if (name := wording.label(value).casefold()) in names:
-            return names.index(name)
+        if (name := wording.label(value).casefold()) in self._by_name:
+            return self._by_name[name]
         if found is None or found.kind in DATED:
             return None
         own = [each.number for each in self.moments if each and found.kind in (each.kind, "") and not each.start]
