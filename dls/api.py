@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from dls.model import checks, wording
 from dls.model.errors import InputError
-from dls.model.options import BUDGET, COSTS, EFFORT, RULES, is_a_time
+from dls.model.options import COSTS, OF_THE_PLAN, RULES, SPACE, is_a_time
 from dls.model.plan import Plan
 from dls.model.problem import Limit, PerPeriod, Prices, Rules, make_problem
 from dls.solver.audit import price_orders
@@ -81,6 +81,7 @@ def solve_items(
     *,
     open_orders: "Frames | None" = None,
     suppliers: "Frames | None" = None,
+    firm_orders: "Frames | None" = None,
     columns: Mapping[str, object] | None = None,
     period: str | None = None,
     dates: str | None = None,
@@ -91,13 +92,14 @@ def solve_items(
 ) -> "CataloguePlan":
     """The cheapest plan for every item, on all cores. docs/catalogue.md describes the tables.
 
-    `options` are `budget`, `effort` and the arguments of `solve`, which fill what `items` leaves out. `columns` says
+    `options` are `budget`, `space_limit`, `allow_overrun` and `effort`, and also `space` and the arguments of `solve`,
+    which fill what `items` leaves out. `firm_orders` are placed as they are given. `columns` says
     what a column holds, as in `{"demand.period": "Ship date"}`. `period` groups dated lines by day, week or month.
     A table may be a list of DataFrames, and `lookups` are joined to the others by a key. `reading` is the file of a
     saved reading, and `save_reading` writes one, also when a question stops the plan.
 
     A bad item is listed in the result's `exceptions` and never stops the rest. `InputError` is raised for a table that
-    cannot be read at all, or only in ways that give different plans, and `InfeasibleError` for too small a budget.
+    cannot be read at all, or only in ways that give different plans, and `InfeasibleError` for too small a limit.
 
     >>> import pandas as pd
     >>> demand = pd.DataFrame({"item": ["A", "B"], 1: [50, 10], 2: [40, 0], 3: [120, 10], 4: [130, 0]})
@@ -114,7 +116,7 @@ def solve_items(
     from dls.inputs.tables import mapping
     from dls.outputs.frames import CataloguePlan
 
-    known = {option.name: option for option in (*COSTS, *RULES, BUDGET, EFFORT)}
+    known = {option.name: option for option in (*COSTS, *RULES, SPACE, *OF_THE_PLAN.values())}
     if unknown := options.keys() - known.keys():
         raise TypeError(f"solve_items() got an unexpected keyword argument {min(unknown)!r}")
     defaults = {}
@@ -130,7 +132,7 @@ def solve_items(
             checks.number(value, name, option.kind)
             defaults[name] = value
     kinds = (*mapping.TABLES, mapping.LOOKUP)
-    frames = zip(kinds, (demand, items, prices, open_orders, suppliers, lookups), strict=True)
+    frames = zip(kinds, (demand, items, prices, open_orders, suppliers, firm_orders, lookups), strict=True)
     tables = {kind: found for kind, given in frames if (found := frame_tables(given, kind))}
     if not isinstance(columns or {}, Mapping):
         raise InputError('columns must be a dict, such as {"demand.period": "Ship date"}.', argument="columns")

@@ -13,6 +13,7 @@ from dls.model.errors import DLSError
 from dls.outputs.sheets.catalogue_template import portfolio_report
 from dls.outputs.sheets.template import template_report
 from dls.solver.jit import job
+from dls.solver.watch import watched
 from dls.workbook.cells import Area
 from dls.workbook.layout import Report
 from dls.xlsx.writer import workbook_bytes
@@ -107,6 +108,7 @@ def _plan(app: Any) -> tuple[str, str]:
     try:
         outcome = plan_book(live, Request(selection=_selection(live.book), progress=_progress(app)))
         app.status_bar = "DLS: explaining the plan. Hold Esc to stop."
+        watched(lambda _: outcome.work_out_reasons(), lambda done, total: _stop_on_escape())
         report = outcome.report()
         _stop_on_escape()
     except _Stopped:

@@ -82,7 +82,8 @@ def _parser() -> argparse.ArgumentParser:
         ("prices", "the price breaks"),
         ("items", "each item's options"),
         ("open-orders", "what is already ordered, by item and due date"),
-        ("suppliers", "each supplier's freight, order values and currency"),
+        ("suppliers", "each supplier's freight, order values, order discount and currency"),
+        ("firm-orders", "the orders that you fix, by item, period and supplier"),
         ("lookup", "columns that another table gets by a key, such as the dates of orders"),
     ):
         words = f"a CSV file or a workbook with {holds}; may be repeated"
@@ -159,6 +160,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("There is not enough memory for this input. Split it.", file=sys.stderr)
     except KeyboardInterrupt:
-        print("\nInterrupted. No file was left half written.", file=sys.stderr)
+        print("\nInterrupted. No file was left half written.", file=sys.stderr, flush=True)
+        from dls.solver.watch import is_busy
+
+        if is_busy():  # a normal exit would wait for the solver's threads
+            os._exit(INTERRUPTED)
         return INTERRUPTED
     return NOTHING_PLANNED

@@ -152,18 +152,37 @@ SHOW_RECURSION = Option(
 
 OPTIONS = {option.name: option for option in (*COSTS, *RULES, *YEARLY, SHOW_RECURSION)}
 
-# These two hold for the whole plan, and not for an item.
+# A fact of an item that only a shared limit looks at.
+SPACE = Option(
+    "space", "Space", Kind.QUANTITY,
+    "The space that one unit takes, in the unit of the Space limit: pallets, cubic metres or kilograms.",
+    0, synonyms=("space per unit", "unit space", "storage space per unit"),
+)  # fmt: skip
+
+# These hold for the whole plan, and not for an item.
 BUDGET = Option(
     "budget", "Budget", Kind.LIMIT,
     "The most that the goods ordered in a period may cost, over all items; none lifts the limit.",
     per_period=True, synonyms=("purchasing budget", "purchase budget", "spending limit"),
+)  # fmt: skip
+SPACE_LIMIT = Option(
+    "space_limit", "Space limit", Kind.LIMIT,
+    "The most space that all stock may take just after a period's deliveries; none lifts the limit.",
+    per_period=True, synonyms=("warehouse space", "warehouse capacity", "total space"),
+)  # fmt: skip
+ALLOW_OVERRUN = Option(
+    "allow_overrun", "Allow overrun", Kind.YES_NO,
+    "yes: where no plan keeps the budget or the space limit, give the one that goes over by least.",
+    False,
 )  # fmt: skip
 EFFORT = Option(
     "effort", "Effort", Kind.COUNT,
     "How much work to spend on whole purchase orders: 1 is the usual, and 10 buys a tighter bound.",
     1,
 )  # fmt: skip
-ALL_OPTIONS = OPTIONS | {option.name: option for option in (BUDGET, EFFORT)}
+OF_THE_PLAN = {option.name: option for option in (BUDGET, SPACE_LIMIT, ALLOW_OVERRUN, EFFORT)}
+ALL_OPTIONS = OPTIONS | {SPACE.name: SPACE} | OF_THE_PLAN
+_LABELS = {name: option.label for name, option in ALL_OPTIONS.items()} | {"min_order_value": "Minimum order value"}
 
 
 def is_a_time(option: Option, value: object) -> bool:
@@ -174,7 +193,4 @@ def is_a_time(option: Option, value: object) -> bool:
 
 def in_sheet_words(message: str) -> str:
     """A message of the solver with labels in place of argument names."""
-    for option in OPTIONS.values():
-        if "_" in option.name:
-            message = message.replace(option.name, option.label)
-    return message
+    return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda name: _LABELS.get(name[0], name[0]), message)

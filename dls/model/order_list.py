@@ -11,11 +11,6 @@ from dls.model.supply import Ints, Supplier, Supply
 NOBODY = Supplier("")
 
 
-def is_below(value: Any, threshold: Any) -> Any:
-    """For sums of money, which float noise must not keep from a threshold. Takes numbers or arrays."""
-    return value * (1 + 1e-11) + 5e-8 < threshold
-
-
 def supplier_at(supply: Supply, index: int) -> Supplier:
     return NOBODY if index < 0 else supply.suppliers[index]
 
@@ -24,7 +19,7 @@ def supplier_at(supply: Supply, index: int) -> Supplier:
 class OrderLines:
     """An entry for each order of one item under one offer, by period of placing and then by supplier.
 
-    Periods count from 0. `purchase_order` is an index into the `PurchaseOrders`.
+    Periods count from 0. `purchase_order` is an index into the `PurchaseOrders`. `goods` is before any order discount.
     """
 
     placed: Ints
@@ -47,7 +42,7 @@ class OrderLines:
 
 @dataclass(frozen=True)
 class PurchaseOrders:
-    """An entry for all that is placed with one supplier in one period. `value` is what its goods cost."""
+    """An entry for all that is placed with one supplier in one period. `value` is its goods, undiscounted."""
 
     first_line: Ints
     line_count: Ints
@@ -55,11 +50,17 @@ class PurchaseOrders:
     supplier: Ints
     value: Floats
     freight: Floats
+    discount: Floats
     # Whether it is worth less than its supplier's minimum, which no plan of ours is.
     is_too_small: Any
 
     def __len__(self) -> int:
         return len(self.placed)
+
+    def discounts_of(self, lines: OrderLines) -> Floats:
+        """By line, its share of its purchase order's discount."""
+        rates = np.divide(self.discount, self.value, out=np.zeros(len(self)), where=self.discount > 0)
+        return rates[lines.purchase_order] * lines.goods
 
 
 def order_lines(supply: Supply, quantities: Floats, goods: Floats) -> OrderLines:
@@ -91,14 +92,11 @@ def order_lines(supply: Supply, quantities: Floats, goods: Floats) -> OrderLines
 def purchase_orders(supply: Supply, lines: OrderLines) -> PurchaseOrders:
     counts = np.bincount(lines.purchase_order)
     first, value = np.cumsum(counts) - counts, np.bincount(lines.purchase_order, lines.goods).astype(float)
-    terms = np.array([(s.freight, s.free_freight_from, s.min_order_value) for s in (*supply.suppliers, NOBODY)], float)
-    freight, free_from, least = terms[lines.supplier[first]].T
+    bills = np.zeros((len(first), 3))
+    has_terms = np.array([each.has_terms for each in (*supply.suppliers, NOBODY)])[lines.supplier[first]]
+    for order in np.flatnonzero(has_terms).tolist():
+        bills[order] = supply.suppliers[lines.supplier[first[order]]].bill(float(value[order]))
+    freight, discount, is_too_small = bills.T
     return PurchaseOrders(
-        first_line=first,
-        line_count=counts,
-        placed=lines.placed[first],
-        supplier=lines.supplier[first],
-        value=value,
-        freight=np.where(is_below(value, free_from), freight, 0.0),
-        is_too_small=is_below(value, least),
+        first, counts, lines.placed[first], lines.supplier[first], value, freight, discount, is_too_small > 0
     )

@@ -1,7 +1,6 @@
 """What the sheets and the text say about a catalogue's result."""
 
 import math
-from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -10,25 +9,17 @@ from dls.model import wording
 from dls.model.catalogue import Catalogue
 from dls.model.order_list import supplier_at
 from dls.model.plan import Plan
+from dls.model.shared_limits import Basis
 from dls.model.supply import NO_SUPPLIER
 from dls.model.wording import amount, count, money
 from dls.results.catalogue import Result
 from dls.results.notes import CONTINUES
-from dls.results.purchase_orders import Choice, Line, Move, Saving, Together, Value
+from dls.results.saving import Saving
 
-_LINES_SHOWN = 4
 _LEFTOVER = (
-    "An item with several offers, or under a supplier's terms or a budget, may end with more stock than it needs"
+    "An item with several offers, or under a supplier's terms or a shared limit, may end with more stock than it needs"
     " where that costs less in total, whatever Allow leftover says."
 )
-_HOW = {
-    "more": "Buys more",
-    "less": "Buys less",
-    "earlier": "Brought forward",
-    "later": "Put off",
-    "moved": "Moved",
-    "switched": "Changes offer",
-}
 
 
 def percent_above(cost: float, bound: float) -> str:
@@ -45,7 +36,7 @@ def percent_above(cost: float, bound: float) -> str:
 def proof(result: Result) -> str:
     """For a plan that is not proven cheapest."""
     if result.lower_bound <= 0:
-        return "The plan keeps every rule, but is not proven cheapest."
+        return "The plan is not proven cheapest."
     above = percent_above(result.total_cost, result.lower_bound)
     return f"The plan costs at most {above} above the cheapest, but is not proven to be the cheapest."
 
@@ -95,41 +86,66 @@ def continuing(result: Result) -> str | None:
 
 def leftover(result: Result) -> str | None:
     """Said only where it overrules the option."""
-    allowed = (result.catalogue.options["allow_leftover"].constant > 0) | result.continues
-    if all(allowed[item] for item in result.solution.linked):
-        return None
-    return _LEFTOVER
+    return _LEFTOVER if any(_overrules_leftover(result, item) for item in result.solution.linked) else None
+
+
+def _overrules_leftover(result: Result, item: int) -> bool:
+    is_allowed = result.continues[item] or result.catalogue.options["allow_leftover"][item]
+    return not is_allowed and not result.solution.linked[item].item.ends_with_least
 
 
 def together(saving: Saving | None, result: Result) -> str | None:
+    """A baseline that breaks a rule is no plan, so nothing is claimed against it."""
     if saving is None:
         return None
-    broken = []
-    if saving.too_small:
-        broken.append(f"put {count(saving.too_small, 'purchase order')} below the supplier's minimum value")
-    if saving.periods_over_budget:
-        broken.append(f"pass the budget in {count(saving.periods_over_budget, 'period')}")
-    breaks = " and ".join(broken)
+    baseline = "each item alone, with a period's orders to one supplier sent as one"
+    if saving.breaks_a_rule:
+        broken = [f"put {count(saving.too_small, 'purchase order')} below the supplier's minimum value"] * bool(
+            saving.too_small
+        )
+        broken += [f"go over the {name} in {count(periods, 'period')}" for name, periods in saving.periods_over.items()]
+        return f"Planning {baseline}, would {' and '.join(broken)}. So there is no fair saving to state."
     if saving.amount > 0:
-        return (
-            f"Planning together saves {amount(saving.amount)} against planning each item alone, with"
-            f" {count(len(result.purchase_orders), 'purchase order')} against {saving.purchase_orders:,}."
-        ) + (f" Planning alone would also {breaks}." if broken else "")
-    costs = f"{amount(-saving.amount)} less" if saving.amount else "the same"
-    return f"Planning each item alone would cost {costs}" + (f", but would {breaks}." if broken else ".")
+        ours, theirs = len(result.purchase_orders), saving.purchase_orders
+        orders = f" It takes {count(ours, 'purchase order')} against {theirs:,}." * (ours != theirs)
+        return f"Planning together saves {amount(saving.amount)} against planning {baseline}.{orders}"
+    return f"Planning {baseline}, would cost {f'{amount(-saving.amount)} less' if saving.amount else 'the same'}."
 
 
-def budget(result: Result) -> str | None:
-    limits, spent = result.catalogue.budget, result.spend["purchase_cost"]
-    if limits is None or not np.isfinite(limits).any():
-        return None
-    t = int(np.argmin(np.where(limits > 0, limits - spent, np.inf)))
-    if not 0 < limits[t] < np.inf:
-        return "The budget is kept in every period."
-    return (
-        f"The budget is kept in every period. It has least to spare in {when(result.catalogue, t)}:"
-        f" goods for {money(spent[t])} of {money(limits[t])}."
+def limits(result: Result) -> str | None:
+    """For each shared limit that is kept, where it is tightest. A heading or a warning tells of the others."""
+    said = []
+    for given, (_, used) in zip(result.catalogue.limits, result.solution.limits, strict=False):
+        if not given.excess(used).any():
+            said.append(f"The {given.name} is kept in every period.")
+            t = int(np.argmin(np.where(given.capacity > 0, given.capacity - used, np.inf)))
+            what, show = ("goods for", money) if given.basis is Basis.SPEND else ("the stock takes", wording.about)
+            if 0 < (most := given.capacity[t]) < np.inf:
+                said.append(
+                    f"It has least to spare in {when(result.catalogue, t)}: {what} {show(used[t])} of {show(most)}."
+                )
+    return " ".join(said) or None
+
+
+def order_discount(result: Result) -> str | None:
+    earned = result.order_discount
+    return f"Order discounts take {amount(earned)} off, and the purchase costs are after that." if earned else None
+
+
+def firm_orders(result: Result) -> str | None:
+    orders, cost = (
+        sum(bool(result.is_planned[each.item]) for each in result.catalogue.firm_orders),
+        result.firm_order_cost,
     )
+    if not orders:
+        return None
+    yours, ending = (f"Your {orders:,} firm orders", "") if orders > 1 else ("Your firm order", "s")
+    if cost is None:
+        return f"{yours} cannot be compared with a free plan, as none was found."
+    if cost < 0:
+        return f"{yours} cost{ending} {amount(-cost)} less than the free plan, which has more rules to keep."
+    found = "the free plan" if result.solution.is_free_plan_proven else "the best free plan that was found"
+    return f"{yours} cost{ending} {amount(cost) if cost else 'no'} more than {found}."
 
 
 def when(catalogue: Catalogue, t: int) -> str:
@@ -160,51 +176,6 @@ def source(catalogue: Catalogue, item: int, offer: int) -> str:
     return "" if is_plain else f" from {offer_name(catalogue, item, offer)}"
 
 
-def listed(catalogue: Catalogue, item: int, lines: Sequence[Line]) -> str:
-    has_choice = len(catalogue.supply.offers(item)) > 1
-    parts = [
-        f"{wording.quantity(quantity)}{source(catalogue, item, offer) * has_choice} in {when(catalogue, placed)}"
-        for offer, placed, quantity in lines[:_LINES_SHOWN]
-    ]
-    if len(lines) > _LINES_SHOWN:
-        parts.append(f"and {count(len(lines) - _LINES_SHOWN, 'more order')}")
-    return "; ".join(parts) or "no order"
-
-
-def move_reason(catalogue: Catalogue, move: Move) -> str:
-    def worth(order: Value) -> str:
-        name = catalogue.supply.suppliers[order.supplier].name
-        return f"the purchase order to {name} in {when(catalogue, order.placed)} would be worth {money(order.value)}"
-
-    aims, facts = [], []
-    if move.over_budget:
-        t, over = move.over_budget
-        aims.append("keep the budget")
-        facts.append(f"{when(catalogue, t)} would be {amount(over)} over budget")
-    if small := move.too_small:
-        least = catalogue.supply.suppliers[small.supplier].min_order_value
-        aims.append("reach a minimum order value")
-        facts.append(f"{worth(small)}, below its minimum of {money(least)}")
-    if move.freight:
-        aims.append(
-            "get free freight" if move.no_longer_free else "share freight" if move.is_shared else "save freight"
-        )
-        facts.append(f"freight would cost {amount(move.freight)} more")
-        if move.no_longer_free and move.no_longer_free != small:
-            facts[-1] += f" ({worth(move.no_longer_free)}, too little to ship free)"
-    ours, theirs = ({catalogue.supply.supplier[line.offer] for line in lines} for lines in (move.planned, move.alone))
-    how = "Changes supplier" if move.how == "switched" and ours != theirs else _HOW[move.how]
-    return f"{how} to {' and '.join(aims)}. As planned alone, {', and '.join(facts)}."
-
-
-def choice_reason(catalogue: Catalogue, choice: Choice) -> str:
-    name = offer_name(catalogue, choice.item, choice.offer)
-    if choice.extra is None:
-        return f"Without {name}, no plan meets the demand as early and keeps the rules."
-    more = f"{amount(choice.extra)} more" if choice.extra else "no more"
-    return f"Without {name}, the item planned alone would cost {more}."
-
-
 def verdict(result: Result) -> str:
     """The first line of a linked item's Policy sheet."""
     together = "Planned with the other items. " if result.planned_count > 1 and result.has_terms else ""
@@ -218,19 +189,11 @@ def about_item(result: Result, item: int) -> list[str]:
     notes = []
     if result.planned_count > 1 and result.freight_cost:
         notes.append("Freight belongs to whole purchase orders, so it is not in this item's cost.")
-    if not result.continues[item] and not result.catalogue.options["allow_leftover"][item]:
+    if _overrules_leftover(result, item):
         notes.append(_LEFTOVER)
+    own = result.solution.linked[item]
+    if discount := float(own.goods.sum() - own.paid.sum()):
+        notes.append(f"The purchase cost is after {amount(discount)}, the item's share of order discounts.")
+    if own.item.firm is not None:
+        notes += filter(None, [firm_orders(result)])
     return notes
-
-
-def reasons(item: int, together: Together) -> list[str]:
-    """For one linked item: why each supplier, and why each order that it would not place alone."""
-    catalogue = together.catalogue
-    found = [choice_reason(catalogue, choice) for choice in together.choices(item)]
-    for move in together.moves(item):
-        planned, alone = (listed(catalogue, item, lines) for lines in (move.planned, move.alone))
-        found.append(
-            f"The plan has {planned}, where the item alone would have {alone}, for {amount(move.extra)} less."
-            f" {move_reason(catalogue, move)}"
-        )
-    return found

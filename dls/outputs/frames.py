@@ -8,7 +8,7 @@ import pandas as pd
 from dls.inputs.reading import Reading
 from dls.model.plan import Plan
 from dls.outputs import catalogue_sentences as say
-from dls.outputs.order_table import order_table
+from dls.outputs.order_table import OVERRUN_COLUMNS, order_table, overrun_rows
 from dls.outputs.reading_text import reading_json
 from dls.results.catalogue import NO_ITEM, Result
 
@@ -22,6 +22,8 @@ class CataloguePlan:
         self.total_cost: float = result.total_cost
         self.freight_cost: float = result.freight_cost
         self.lower_bound: float = result.lower_bound
+        self.order_discount: float = result.order_discount
+        self.firm_order_cost: float | None = result.firm_order_cost
 
     def __repr__(self) -> str:
         return (
@@ -73,6 +75,11 @@ class CataloguePlan:
         for name in ("order_period", "arrival_period"):
             table[name] = pd.Index(table[name], dtype=object, tupleize_cols=False)
         return pd.DataFrame(table).astype({"item": self._index.dtype})
+
+    @cached_property
+    def overruns(self) -> pd.DataFrame:
+        """Columns `limit`, `period` and `amount`, with a row wherever `allow_overrun` has let the plan go over."""
+        return pd.DataFrame(overrun_rows(self._result), columns=list(OVERRUN_COLUMNS))
 
     @cached_property
     def spend(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The list of orders, in the columns that the sheet, the frame and the CSV file share."""
+"""The lists of orders and of overruns, in the columns that the sheet, the frames, the JSON and the CSV file share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +10,17 @@ from dls.model.order_list import NOBODY
 from dls.model.problem import Floats
 from dls.model.supply import Ints
 from dls.results.catalogue import Result
+
+OVERRUN_COLUMNS = ("limit", "period", "amount")
+
+
+def overrun_rows(result: Result) -> list[tuple[str, object, float]]:
+    labels = result.catalogue.periods.labels
+    return [
+        (limit.option.name, labels[t], round(float(over[t]), 8))
+        for limit, over in result.overruns
+        for t in np.flatnonzero(over)
+    ]
 
 
 def picked(values: Sequence[object], indices: Ints) -> NDArray[np.object_]:
@@ -39,7 +50,7 @@ def order_table(result: Result) -> dict[str, Any]:
         "item": picked(catalogue.codes, lines.item),
         "quantity": lines.quantity,
         "unit_price": lines.unit_price,
-        "purchase_cost": lines.goods.round(8),
+        "purchase_cost": (lines.goods - result.line_discounts).round(8),
         "ordering_cost": lines.order_cost,
     }
     if result.has_suppliers:
@@ -58,10 +69,12 @@ def order_table(result: Result) -> dict[str, Any]:
         return column.round(8)
 
     table["value"], table["freight"] = on_first_line(orders.value), on_first_line(orders.freight)
-    table["total"] = on_first_line(orders.value + orders.freight)
+    table["total"] = on_first_line(orders.value - orders.discount + orders.freight)
     if any(supplier.currency or supplier.exchange_rate != 1 for supplier in suppliers):
         rates = np.array([supplier.exchange_rate for supplier in suppliers])[lines.supplier]
         table["currency"] = picked([supplier.currency for supplier in suppliers], lines.supplier)
         for name in ("unit_price", "purchase_cost", "value", "freight", "total"):
             table[f"{name}_in_currency"] = (table[name] / rates).round(8)
+    if any(supplier.order_discount for supplier in suppliers):
+        table["order_discount"] = result.line_discounts.round(8)
     return table

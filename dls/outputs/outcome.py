@@ -17,12 +17,12 @@ from dls.outputs.sheets.template import plan_report, watched_inputs
 from dls.results.catalogue import Result
 from dls.results.explanation import Explanation, explain
 from dls.results.item import ItemResult
-from dls.results.purchase_orders import Together
+from dls.results.together import Together
 from dls.workbook import stamp
 from dls.workbook.cells import Book
 from dls.workbook.layout import Patch, Report, Sheet
 
-_NO_RECURSION = "The paper's method knows one supplier, and no freight, order values or budget."
+_NO_RECURSION = "The paper's method knows one supplier, and no freight, order values, shared limit or firm order."
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Outcome:
 
     @property
     def is_linked(self) -> bool:
-        """Whether the item in focus has several offers, or is under a supplier's terms or a budget."""
+        """Whether the item in focus has several offers or firm orders, or is under a supplier's terms or a limit."""
         return self.focus in self.result.solution.linked
 
     @cached_property
@@ -65,6 +65,13 @@ class Outcome:
         assert not self.is_linked
         is_asked = self.focus in self.result.remarks.show_recursion
         return explain(self.item.problem, self.item.plan, is_proven=not self.item.gap, show_recursion=is_asked)
+
+    def work_out_reasons(self) -> None:
+        """Does the solves that the sheets need. They touch no workbook, so they may run on another thread."""
+        if not self.is_single:
+            _ = self.together.saving, self.together.details
+        if self.focus is not None and not self.is_linked:
+            _ = self.explanation
 
     def report(self) -> Report:
         return self.report_for(self.book)

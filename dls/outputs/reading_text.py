@@ -10,7 +10,7 @@ from dls.model import wording
 from dls.outputs import questions
 
 _DECISIONS_SHOWN, _NAMES_SHOWN = 8, 8
-_TITLES = {"items": "items and options", "open_orders": "open orders"}
+_TITLES = {"items": "items and options", "open_orders": "open orders", "firm_orders": "firm orders"}
 
 
 def receipts(reading: Reading) -> list[Receipt]:

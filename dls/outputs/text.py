@@ -14,13 +14,15 @@ from dls.model.errors import DLSError
 from dls.outputs import catalogue_sentences as say
 from dls.outputs import questions
 from dls.outputs.item_text import item_lines
+from dls.outputs.order_table import OVERRUN_COLUMNS, overrun_rows
 from dls.outputs.outcome import Outcome
 from dls.outputs.reading_text import reading_json, reading_lines
+from dls.outputs.reason_sentences import reasons
 from dls.results.catalogue import NO_ITEM, Result
 from dls.results.item import ItemResult
-from dls.results.purchase_orders import Together
+from dls.results.together import Together
 
-_TOTALS = ("total_cost", "freight_cost", "lower_bound", "stock_credit")
+_TOTALS = ("total_cost", "freight_cost", "lower_bound", "stock_credit", "order_discount", "firm_order_cost")
 _ITEMS_SHOWN = 20
 # Of the warnings that concern no single item, how many each item's entry repeats.
 _GENERAL_REPEATED = 10
@@ -74,6 +76,10 @@ def as_json(outcome: Outcome) -> str:
     return json.dumps(
         {
             **totals,
+            "overruns": [
+                dict(zip(OVERRUN_COLUMNS, (name, wording.label(when), by), strict=True))
+                for name, when, by in overrun_rows(result)
+            ],
             "notes": notes,
             "items": entries,
             "reading": reading_json(outcome.reading if outcome.has_news else None),
@@ -84,7 +90,13 @@ def as_json(outcome: Outcome) -> str:
 def failure_json(name: str, error: DLSError) -> str:
     reading = reading_json(error.reading if isinstance(error, DoubtError) else None)
     return json.dumps(
-        {**dict.fromkeys(_TOTALS), "notes": [], "items": [_left_out(name, str(error))], "reading": reading}
+        {
+            **dict.fromkeys(_TOTALS),
+            "overruns": [],
+            "notes": [],
+            "items": [_left_out(name, str(error))],
+            "reading": reading,
+        }
     )
 
 
@@ -136,7 +148,9 @@ def _totals(result: Result, together: Together) -> list[str | None]:
         f"{total}.",
         say.bound(result),
         say.together(together.saving, result),
-        say.budget(result),
+        say.order_discount(result),
+        say.firm_orders(result),
+        say.limits(result),
         f"Buying extra would save {wording.amount(extra)} more. To do that, allow leftover." if extra else None,
         say.continuing(result),
         say.leftover(result),
@@ -168,7 +182,7 @@ def _linked_item(item: ItemResult, index: int, together: Together) -> list[str |
         say.item_shortage(plan),
         f"{item.name}: Total cost {wording.money(plan.total_cost + freight)} = {parts}",
         *(orders or ["  Nothing is ordered."]),
-        *say.reasons(index, together),
+        *reasons(index, together),
         say.verdict(result),
         *say.about_item(result, index),
     ]
@@ -176,7 +190,10 @@ def _linked_item(item: ItemResult, index: int, together: Together) -> list[str |
 
 def as_text(outcome: Outcome, *, is_written: bool) -> str:
     result = outcome.result
-    lines = [*(reading_lines(outcome.reading) if outcome.reading and outcome.has_news else ()), result.remarks.heading]
+    lines: list[str | None] = [
+        *(reading_lines(outcome.reading) if outcome.reading and outcome.has_news else ()),
+        *result.headings,
+    ]
     if not outcome.is_single:
         lines += _totals(result, outcome.together)
     if outcome.item is None or outcome.focus is None:

@@ -15,21 +15,23 @@ from dls.model.errors import DLSError, InputError
 from dls.model.order_list import OrderLines, PurchaseOrders, order_lines, purchase_orders, supplier_at
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
-from dls.results import notes
+from dls.model.shared_limits import Basis, SharedLimit
+from dls.results import notes, surprises
 from dls.results.item import ItemResult, item_result
 from dls.solver import batch
 from dls.solver.audit import price_orders
-from dls.solver.catalogue import Flags, Solution, has_terms, solve_catalogue
-from dls.solver.sourcing import stock_problem
+from dls.solver.catalogue import Flags, Solution, solve_catalogue
+from dls.solver.watch import Progress
 
 NO_ITEM = -1
 _NOT_COMPARED = (
-    "Your own orders were not compared. That takes an item with one offer, and without a supplier's terms or a budget."
+    "Your own orders were not compared. That takes an item with one offer,"
+    " and without a supplier's terms, a shared limit or firm orders."
 )
 
 
 class Finding(NamedTuple):
-    """An error starts with its cell."""
+    """An error or a warning about one item, or NO_ITEM. An error's message starts with the address of its cell."""
 
     item: int
     kind: Literal["error", "warning"]
@@ -75,12 +77,33 @@ class Result:
 
     @cached_property
     def total_cost(self) -> float:
-        """The items' costs and the freight."""
+        """The items' costs, which are net of any order discount, and the freight."""
         return math.fsum(self.item_costs.tolist()) + self.freight_cost
 
     @cached_property
     def freight_cost(self) -> float:
         return math.fsum(self.purchase_orders.freight.tolist()) if self.has_terms else 0.0
+
+    @cached_property
+    def order_discount(self) -> float:
+        return math.fsum(self.purchase_orders.discount.tolist()) if self.has_terms else 0.0
+
+    @property
+    def firm_order_cost(self) -> float | None:
+        """What the firm orders cost against the free plan, or None if no free plan was found for the same items."""
+        return self.solution.firm_order_cost
+
+    @cached_property
+    def overruns(self) -> list[tuple[SharedLimit, Floats]]:
+        """Each limit that the plan goes over, with the amounts by period."""
+        return [(limit, over) for limit, used in self.solution.limits if (over := limit.excess(used)).any()]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        """What every sheet and text starts with."""
+        labels, is_least = self.catalogue.periods.labels, self.solution.is_overrun_least
+        overrun = notes.overrun_heading(self.overruns, labels, is_least=is_least) if self.overruns else None
+        return list(filter(None, (overrun, self.remarks.heading)))
 
     @cached_property
     def lower_bound(self) -> float:
@@ -99,8 +122,8 @@ class Result:
 
     @cached_property
     def has_terms(self) -> bool:
-        """Whether a budget or a supplier's terms tie orders together."""
-        return bool(self.solution.linked) and bool(has_terms(self.catalogue).any())
+        """Whether a shared limit or a supplier's terms tie orders together."""
+        return bool(self.solution.linked) and bool(self.catalogue.has_terms.any())
 
     @property
     def has_suppliers(self) -> bool:
@@ -127,6 +150,11 @@ class Result:
     @cached_property
     def purchase_orders(self) -> PurchaseOrders:
         return purchase_orders(self.catalogue.supply, self.lines)
+
+    @cached_property
+    def line_discounts(self) -> Floats:
+        """By line, its share of its purchase order's discount."""
+        return self.purchase_orders.discounts_of(self.lines) if self.order_discount else np.zeros(len(self.lines))
 
     def orders_by_supplier(self, item: int) -> dict[str, Floats]:
         """For each of the item's named suppliers, the quantities by period of placing."""
@@ -160,9 +188,12 @@ class Result:
 
     @cached_property
     def spend(self) -> dict[str, Floats]:
-        """What the orders placed in each period cost. With suppliers, the freight too, and any budget (NaN: none)."""
-        lines, periods, budget = self.lines, len(self.catalogue.periods), self.catalogue.budget
-        purchase = self.solution.goods.sum(axis=0)
+        """What the orders placed in each period cost. With suppliers, the freight too.
+
+        Then come the shared limits (NaN: none), and for one on stock, what is used of it.
+        """
+        lines, periods = self.lines, len(self.catalogue.periods)
+        purchase = self.solution.goods.sum(axis=0) - np.bincount(lines.placed, self.line_discounts, periods)
         ordering = np.bincount(lines.placed, lines.order_cost, periods).astype(float)
         counts = np.bincount(lines.placed, minlength=periods)
         spend = {"orders": counts, "purchase_cost": purchase, "ordering_cost": ordering, "spend": purchase + ordering}
@@ -170,8 +201,11 @@ class Result:
             orders = self.purchase_orders
             spend["freight_cost"] = np.bincount(orders.placed, orders.freight, periods).astype(float)
             spend["spend"] += spend["freight_cost"]
-        if budget is not None and np.isfinite(budget).any():
-            spend["budget"] = np.where(np.isfinite(budget), budget, np.nan)
+        used = {limit.option: own for limit, own in self.solution.limits}
+        for limit in self.catalogue.limits:
+            spend[limit.option.name] = np.where(np.isfinite(limit.capacity), limit.capacity, np.nan)
+            if limit.basis is Basis.STOCK:
+                spend[limit.used_name] = used.get(limit.option, np.zeros(periods))
         return spend
 
     @cached_property
@@ -185,21 +219,47 @@ class Result:
     def findings(self) -> list[Finding]:
         """The heading, the errors, the warnings of no single item, and those of the items that are planned."""
         remarks = self.remarks
-        found = [Finding(NO_ITEM, "warning", remarks.heading)] if remarks.heading else []
+        found = [Finding(NO_ITEM, "warning", heading) for heading in self.headings]
         for item, faults in sorted(self.errors.items()):
             found += [Finding(item, "error", str(fault)) for fault in faults]
-        found += [Finding(NO_ITEM, "warning", warning) for warning in remarks.general]
-        doubtful = self.solution.totals[:, [batch.SHORTAGE, batch.GAP, batch.OUTLASTING]].any(axis=1)
-        for item in sorted({*remarks.warnings, *np.flatnonzero(doubtful).tolist()}):
+        found += [Finding(NO_ITEM, "warning", warning) for warning in self._general_warnings]
+        is_doubtful = self.solution.totals[:, [batch.SHORTAGE, batch.GAP, batch.OUTLASTING]].any(axis=1)
+        is_doubtful |= self.continues & ~self.catalogue.demand[:, -surprises.QUIET_PERIODS :].any(axis=1)
+        for item in sorted({*remarks.warnings, *self.solution.linked, *np.flatnonzero(is_doubtful).tolist()}):
             if self.is_planned[item]:
-                warnings = [*remarks.warnings.get(item, ()), *self._plan_warnings(item)]
+                warnings = [*remarks.warnings.get(item, ()), *self._plan_warnings(item), *self._surprises(item)]
                 found += [Finding(item, "warning", warning) for warning in warnings]
         return found
+
+    @cached_property
+    def _general_warnings(self) -> list[str]:
+        """Those of reading, and where a limit on stock has yielded to what is owned."""
+        found = list(self.remarks.general)
+        for given, (held, used) in zip(self.catalogue.limits, self.solution.limits, strict=False):
+            if (passed := given.excess(np.minimum(used, held.capacity))).any():
+                found.append(notes.yielded_warning(given, passed, self.catalogue.periods.labels))
+        return found
+
+    def _surprises(self, item: int) -> Iterator[str]:
+        left, catalogue = float(self.solution.totals[item, batch.END_STOCK]), self.catalogue
+        if (
+            self.continues[item]
+            and self.orders[item].any()
+            and left > np.ravel(catalogue.options["safety_stock"][item])[-1]
+        ):
+            yield from surprises.ended_demand(catalogue.demand[item], left)
+        if item in self.solution.linked:
+            yield from surprises.of_linked_item(self.solution.linked[item], catalogue, self.purchase_orders)
+
+    def _stock_problem(self, item: int) -> Problem:
+        linked = self.solution.linked
+        return linked[item].item.stock_problem() if item in linked else self.catalogue.problem(item)
 
     def _plan_warnings(self, item: int) -> Iterator[str]:
         catalogue, totals = self.catalogue, self.solution.totals[item].tolist()
         if short := totals[batch.SHORTAGE]:
-            lead_time = catalogue.supply.terms["lead_time"].constant[catalogue.supply.offers(item)].min()
+            lead_time = catalogue.supply.terms["lead_time"].constant[catalogue.supply.first_offer[item]]
+            lead_time = self.solution.linked[item].item.first_arrival if item in self.solution.linked else lead_time
             yield notes.shortage_warning(short, int(lead_time), len(catalogue.periods))
         if gap := totals[batch.GAP]:
             yield notes.unproven_warning(self.item_costs[item], self.item_costs[item] - gap)
@@ -231,33 +291,32 @@ class Result:
             return self.solution.linked[index].plan
         return self.solution.plans.get(index) or price_orders(self.catalogue.problem(index), self.orders[index])
 
-    def offers(self, item: int) -> list[Problem]:
-        return [self.catalogue.problem(item, offer) for offer in self.catalogue.supply.offers(item)]
-
     def item(self, index: int, sheet: ItemSheet | None = None) -> ItemResult:
         """One item looked at closely. Raises `CellError` if it is not planned.
 
         With several offers, its `problem` holds only the demand, the stock rules and the holding cost.
         """
         plan, remarks, sheet = self.plan(index), self.remarks, sheet or ItemSheet()
-        warnings, own = [*remarks.general, *remarks.warnings.get(index, ())], sheet.current_orders
+        warnings, own = (
+            [*self._general_warnings, *remarks.warnings.get(index, ()), *self._surprises(index)],
+            sheet.current_orders,
+        )
         if own is not None and index in self.solution.linked:
             warnings, own = [*warnings, _NOT_COMPARED], None
-        problem, gap = stock_problem(self.offers(index)), float(self.solution.totals[index, batch.GAP])
+        problem, gap = self._stock_problem(index), float(self.solution.totals[index, batch.GAP])
         found = item_result(self.catalogue.codes[index], problem, plan, own, warnings, gap)
-        heading = [remarks.heading] if remarks.heading else []
         return replace(
-            found, warnings=heading + found.warnings, notes=[*remarks.notes, *found.notes], inputs=sheet.inputs
+            found, warnings=self.headings + found.warnings, notes=[*remarks.notes, *found.notes], inputs=sheet.inputs
         )
 
 
 def plan_catalogue(
-    catalogue: Catalogue, remarks: Remarks, progress: batch.Progress | None = None, *, with_savings: bool = True
+    catalogue: Catalogue, remarks: Remarks, progress: Progress | None = None, *, with_savings: bool = True
 ) -> Result:
     """Plans every item that has an offer. One that has no plan gets an error, and never stops the rest.
 
     The savings in `Result.figures` take further solves, which a lone item may skip: its own sheet explains more.
-    Raises `InfeasibleError` for a budget that cannot be kept and `LimitError` for too large a group, with a `fault`.
+    Raises `InfeasibleError` for a limit that cannot be kept and `LimitError` for too large a group, with a `fault`.
     """
     try:
         solution = solve_catalogue(catalogue, progress, with_savings=with_savings)

@@ -1,5 +1,6 @@
 """Plans one item by any method: exactly where the limit on work allows, and otherwise with a bound on the loss."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -11,11 +12,11 @@ from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.audit import price_orders
 from dls.solver.diagnose import refusal
-from dls.solver.ending import PACE, credit
+from dls.solver.ending import PACE, SIZE, SPARE, credit, worth_having
 from dls.solver.fitting import Fitter
 from dls.solver.jit import entry
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MUCH_WORK, Ints, all_horizons, credited_end, end_of, read_back
-from dls.solver.normalise import MOST, normal_form, tighten, whole_form
+from dls.solver.normalise import HOLDING, LEAST, MOST, OFFERS, OWNED, normal_form, tighten, whole_form
 from dls.solver.pieces import FIRST, VALUE
 from dls.solver.rounding import dust_floor
 from dls.solver.solve import Budget, cheapest
@@ -70,6 +71,21 @@ def _finish(
     return cost - credit(ending, x)
 
 
+def _linear_bound(bounds: Floats, offers: Floats, step: float, ending: Floats) -> float:
+    """A bound on the net cost: each step is bought alone, at the least cost a step that any order of its period has."""
+    total, landed, before = 0.0, math.inf, 0.0
+    for t, (least, holding, owned, count) in enumerate(bounds[[LEAST, HOLDING, OWNED, OFFERS]].T.tolist()):
+        low, high, cost, rate = offers[t, : int(count)].T
+        at_most = rate + (cost - rate * low) / high
+        landed = min(landed, float(np.minimum(cost / low, at_most).min(initial=math.inf)))
+        total += (landed * (least - before) if least > before else 0.0) + holding * max(least * step + owned, 0.0)
+        landed, before = landed + holding * step, least
+    if ending[PACE] and landed < math.inf:
+        extra = max((worth_having(ending, landed / ending[SIZE]) - ending[SPARE]) / ending[SIZE] - before, 0.0)
+        return total + landed * extra - credit(ending, before + extra)
+    return total - credit(ending, before)
+
+
 def bounded(problem: Problem, groups: int | None = None) -> Bounded:
     """The recursion twice over, with each F_t thinned: to some of its pieces for a plan, to lines below for a bound."""
     bounds, offers, scale, step, ending = whole_form(problem.rows, problem.breaks, settings_of(problem))
@@ -93,7 +109,8 @@ def bounded(problem: Problem, groups: int | None = None) -> Bounded:
     if orders is None:
         raise refusal(problem, INFEASIBLE if status == INFEASIBLE else TOO_MUCH_WORK)
     plan = price_orders(problem, orders)
-    if status != SOLVED:
-        return Bounded(plan, 0.0)
-    gap = plan.net_cost - float(_finish(bounds, offers, pool, starts, ending, True, np.empty(0)))
+    least = _linear_bound(bounds, offers, step, ending)
+    if status == SOLVED:
+        least = max(least, float(_finish(bounds, offers, pool, starts, ending, True, np.empty(0))))
+    gap = plan.net_cost - least
     return Bounded(plan, max(plan.total_cost - gap, 0.0) if gap > 1e-11 * plan.total_cost else plan.total_cost)

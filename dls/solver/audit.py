@@ -1,6 +1,7 @@
 """Prices someone's own row of orders, after checking it against every rule."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,8 +27,11 @@ def _account(
     return account(taken(rows, settings), breaks, settings, scale, ledger)
 
 
-def price_orders(problem: Problem, orders: Iterable[float]) -> Plan:
-    """The plan that these orders make, or `InfeasibleError` for the first rule that they break."""
+def price_orders(problem: Problem, orders: Iterable[float], *, in_packs: bool = True) -> Plan:
+    """The plan that these orders make, or `InfeasibleError` for the first rule that they break.
+
+    Without `in_packs`, they need not be whole packs.
+    """
     if not checks.is_row(orders):
         raise InputError(f"orders is {orders!r:.60}. Give a list with a number for each period.", argument="orders")
     ledger = np.empty((LEDGER, problem.horizon))
@@ -37,7 +41,8 @@ def price_orders(problem: Problem, orders: Iterable[float]) -> Plan:
     settings = settings_of(problem)
     bounds, _, scale, _, ending = whole_form(problem.rows, problem.breaks, settings)
     costs = _account(problem.rows, problem.breaks, settings, scale, ledger)
-    _check(problem, ledger, (bounds[ROOM] + bounds[OWNED]) / min(scale, FINEST), bounds[OWNED] / min(scale, FINEST))
+    room, owned = bounds[[ROOM, OWNED]] / min(scale, FINEST)
+    _check(problem if in_packs else replace(problem, order_multiple=None), ledger, room + owned, owned)
     ledger[SHORTAGES, problem.lead_time :] = 0.0  # any that passed the check is the forecast's rounding
     return plan_from(
         problem, ledger, costs, credit(ending, ledger[ORDERS].sum() / ending[SIZE]) if ending[PACE] else 0.0

@@ -1,7 +1,6 @@
 """Checks and solves many items in compiled calls, on all cores."""
 
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -29,6 +28,7 @@ from dls.solver.units import (
     SHELF_LIFE,
     settings_of,
 )
+from dls.solver.watch import Progress
 
 # The columns of `Solved.totals`.
 (
@@ -46,8 +46,6 @@ from dls.solver.units import (
     OUTLASTING,  # the most stock that is held past its shelf life, because it is already owned
     TOTALS,
 ) = range(13)
-
-Progress = Callable[[int, int], None]
 
 # The limit on work for each figure that is only compared with the plan.
 _ASIDE = limits.PIECES_HANDLED // 4

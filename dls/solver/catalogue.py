@@ -1,31 +1,39 @@
 """Solves every item of a catalogue, each by the quickest method that suits it."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dls.model.catalogue import Catalogue
-from dls.model.errors import DLSError
+from dls.model.errors import DLSError, InfeasibleError
+from dls.model.item import Item
 from dls.model.plan import Plan
 from dls.model.problem import ROW_NAMES, Floats
+from dls.model.shared_limits import SharedLimit
 from dls.model.supply import TERMS, Ints
 from dls.solver import batch
 from dls.solver.any_method import Bounded, plan_problem
-from dls.solver.batch import TOTALS, Progress
+from dls.solver.batch import TOTALS
 from dls.solver.kernel import BAD_INPUT, SOLVED
-from dls.solver.sourcing import Sourced, sourced, stock_problem
 from dls.solver.units import SETTING_NAMES
+from dls.solver.watch import Progress, watched
+
+if TYPE_CHECKING:
+    from dls.solver.joint import Group, JointPlan, PricedItem
 
 Flags = NDArray[np.bool_]
 
 
 @dataclass
 class Solution:
-    """All is 0 for an item that is not planned."""
+    """The plans of a catalogue, as arrays. All is 0 for an item that is not planned."""
 
     is_planned: Flags
-    # By [offer, period of placing]: the quantity, and what its goods cost.
+    # By [offer, period of placing]: the quantity, and what its goods are worth before any order discount.
     placed: Floats
     goods: Floats
     # By item, in the columns of `batch.Solved.totals`.
@@ -33,30 +41,40 @@ class Solution:
     errors: dict[int, DLSError] = field(default_factory=dict)
     # The items that were solved as `dls.solve` does it, whose savings are in `totals` only if they were asked for.
     plans: dict[int, Plan] = field(default_factory=dict)
-    # The items that were planned for whole purchase orders, and the most by which they may miss the cheapest.
-    linked: dict[int, Sourced] = field(default_factory=dict)
+    # The items that were planned for whole purchase orders, the most by which they may miss the cheapest, and the work
+    # that their search took.
+    linked: dict[int, "PricedItem"] = field(default_factory=dict)
     linked_gap: float = 0.0
-
-
-def has_terms(catalogue: Catalogue) -> Flags:
-    """By offer, whether what is ordered under it can change what another order may be, or costs."""
-    supply = catalogue.supply
-    has_budget = catalogue.budget is not None and bool(np.isfinite(catalogue.budget).any())
-    return np.array([*(supplier.has_terms for supplier in supply.suppliers), False])[supply.supplier] | has_budget
+    linked_work: float = 0.0
+    # Each shared limit as it held, after it had yielded to stock that is owned, with what is used of it by period.
+    limits: list[tuple[SharedLimit, Floats]] = field(default_factory=list)
+    # Whether it is proven that no plan goes over the limits by less.
+    is_overrun_least: bool = True
+    # What the firm orders cost against the free plan. None if that has no plan for the same items.
+    firm_order_cost: float | None = 0.0
+    is_free_plan_proven: bool = True
 
 
 def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None, *, with_savings: bool = True) -> Solution:
-    """Raises only for what concerns no single item: a budget that cannot be kept, or a group past the limit."""
+    """Raises only for what concerns no single item: a shared limit that cannot be kept, or a group that is too large.
+
+    `progress` runs in the calling thread. If it raises, or Ctrl+C does, this ends within a second.
+    """
+    return watched(partial(_solve_all, catalogue, with_savings), progress)
+
+
+def _solve_all(catalogue: Catalogue, with_savings: bool, progress: Progress) -> Solution:
     supply, count = catalogue.supply, len(catalogue.codes)
     shape = len(supply.supplier), len(catalogue.periods)
     solution = Solution(np.zeros(count, bool), np.zeros(shape), np.zeros(shape), np.zeros((count, TOTALS)))
-    if count == 1 and shape[0] == 1 and not supply.suppliers and catalogue.budget is None:
+    if count == 1 and shape[0] == 1 and not (supply.suppliers or catalogue.limits or catalogue.firm_orders):
         _solve_alone(catalogue, 0, solution, with_savings)
         return solution
 
     offers = np.diff(supply.first_offer)
     is_alone = offers == 1
-    is_alone[is_alone] = ~has_terms(catalogue)[supply.first_offer[:-1][is_alone]]
+    is_alone[is_alone] = ~catalogue.has_terms[supply.first_offer[:-1][is_alone]]
+    is_alone[list(catalogue.firm_by_item)] = False
     if linked := np.flatnonzero((offers > 0) & ~is_alone).tolist():
         _solve_linked(catalogue, linked, solution, progress)
     if count == 1:
@@ -67,34 +85,93 @@ def solve_catalogue(catalogue: Catalogue, progress: Progress | None = None, *, w
     others = np.flatnonzero(is_alone & ~solution.is_planned).tolist()
     for done, item in enumerate(others, 1):
         _solve_other(catalogue, item, statuses.get(item, BAD_INPUT), solution)
-        if progress:
-            progress(done, len(others))
+        progress(done, len(others))
     return solution
 
 
-def _solve_linked(catalogue: Catalogue, items: list[int], solution: Solution, progress: Progress | None) -> None:
+def _plan_together(catalogue: Catalogue, items: dict[int, Item], progress: Progress) -> "JointPlan":
     from dls.solver.joint import plan_jointly  # which most plans never need
 
-    supply = catalogue.supply
-    given = [[(int(supply.supplier[o]), catalogue.problem(item, o)) for o in supply.offers(item)] for item in items]
-    found = plan_jointly(given, supply.suppliers, catalogue.budget, effort=catalogue.effort, progress=progress)
-    solution.linked_gap = found.gap
-    for place, item in enumerate(items):
-        plan, goods = found.priced.plans[place], found.priced.goods[place]
-        if plan is None or goods is None:
+    limits = [replace(limit, use=limit.use[list(items)]) for limit in catalogue.limits]
+    suppliers, effort = catalogue.supply.suppliers, catalogue.effort
+    return plan_jointly(
+        [*items.values()], suppliers, limits, allow_overrun=catalogue.allow_overrun, effort=effort, progress=progress
+    )
+
+
+def _solve_linked(catalogue: Catalogue, indices: list[int], solution: Solution, progress: Progress) -> None:
+    """The items are taken in the order of their codes, so that a search that stops early ends alike for any order."""
+    items = {item: catalogue.item(item) for item in sorted(indices, key=catalogue.codes.__getitem__)}
+    searches = 2 if catalogue.firm_orders else 1
+    found = _plan_together(catalogue, items, lambda done, count: progress(done, searches * count))
+    solution.linked_gap, solution.linked_work, solution.is_overrun_least = found.gap, found.work, found.is_overrun_least
+    in_force = (
+        replace(given, capacity=own.capacity) for given, own in zip(catalogue.limits, found.limits, strict=True)
+    )
+    solution.limits = list(zip(in_force, found.priced.used, strict=True))
+    for place, item in sorted(enumerate(items), key=lambda pair: pair[1]):
+        if (own := found.priced.items[place]) is None:
             solution.errors[item] = found.errors[place]
             continue
-        offers = [problem for _, problem in given[place]]
-        own = solution.linked[item] = sourced(offers, found.orders[place], plan, goods)
-        solution.placed[supply.offers(item)], solution.goods[supply.offers(item)] = own.placed, own.goods
-        totals, unused = solution.totals[item], np.empty(len(plan.orders))
-        batch.fill_row(stock_problem(offers), Bounded(plan, plan.total_cost), unused, unused, totals)
+        solution.linked[item], solution.is_planned[item] = own, True
+        solution.placed[own.item.places], solution.goods[own.item.places] = own.placed, own.goods
+        totals, unused = solution.totals[item], np.empty(own.item.horizon)
+        batch.fill_row(own.item.stock_problem(), Bounded(own.plan, own.plan.total_cost), unused, unused, totals)
         totals[[batch.ORDER_COUNT, batch.LOT_FOR_LOT, batch.LEFTOVER_SAVING]] = (
             np.count_nonzero(own.placed),
             np.nan,
             np.nan,
         )
-        solution.is_planned[item] = True
+    if catalogue.firm_orders:
+        _compare_with_free_plan(
+            catalogue, solution, list(items), found, lambda done, count: progress(count + done, 2 * count)
+        )
+
+
+def _compare_with_free_plan(
+    catalogue: Catalogue, solution: Solution, indices: list[int], found: "JointPlan", progress: Progress
+) -> None:
+    """Plans again without the firm orders, and fills in what they cost. Costs compare after the credit for stock.
+
+    Only the groups that have firm orders are planned again, unless those would then break a shared limit.
+    """
+
+    def freed(groups: list["Group"]) -> dict[int, Item]:
+        return {
+            indices[n]: replace(found.items[n], firm=None) for n in sorted(n for group in groups for n in group.items)
+        }
+
+    groups = [group for group in found.groups if any(found.items[n].firm is not None for n in group.items)]
+    if not groups:
+        return
+    try:
+        free = None
+        if len(groups) < len(found.groups):
+            free = _plan_together(replace(catalogue, limits=[]), own := freed(groups), progress)
+            if not _keeps_limits(solution, dict(zip(own, free.priced.items, strict=True))):
+                free, groups = None, found.groups
+        free = free or _plan_together(catalogue, freed(groups), progress)
+    except InfeasibleError:
+        free = None
+    if free is None or free.errors:
+        solution.firm_order_cost = None
+        return
+    cost = math.fsum(group.cost for group in groups)
+    extra = cost - math.fsum(group.cost for group in free.groups)
+    # A free search that stopped early may end above the firm plan, but not by more than its gap.
+    solution.firm_order_cost = 0.0 if -free.gap - 1e-9 * abs(cost) <= extra <= 1e-9 * abs(cost) else extra
+    solution.is_free_plan_proven = not free.gap
+
+
+def _keeps_limits(solution: Solution, changed: dict[int, "PricedItem | None"]) -> bool:
+    """Whether the shared limits hold if these items get other plans."""
+    if not solution.limits:
+        return True
+    paid, on_hand = np.zeros((2, len(solution.is_planned), solution.placed.shape[1]))
+    for item, own in (solution.linked | changed).items():
+        if own:
+            paid[item], on_hand[item] = own.paid.sum(axis=0), own.on_hand
+    return not any(limit.excess(limit.used(paid, on_hand)).any() for limit, _ in solution.limits)
 
 
 def _varies(catalogue: Catalogue) -> Flags:
@@ -108,7 +185,7 @@ def _varies(catalogue: Catalogue) -> Flags:
     return varies
 
 
-def _solve_plain(catalogue: Catalogue, items: Ints, solution: Solution, progress: Progress | None) -> dict[int, int]:
+def _solve_plain(catalogue: Catalogue, items: Ints, solution: Solution, progress: Progress) -> dict[int, int]:
     """Solves items of one offer in a batch, and gives the kernel's status for those that it could not solve."""
     if not len(items):
         return {}

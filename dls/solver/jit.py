@@ -26,6 +26,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from dls.solver.watch import in_calling_thread
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = TypeVar("Array", bound=np.ndarray)
 
@@ -70,7 +72,7 @@ class _State:
 
         if not self.has_announced:
             self.has_announced = True
-            (self.announce or logging.getLogger("dls").warning)(COMPILING)
+            in_calling_thread(self.announce or logging.getLogger("dls").warning, COMPILING)
 
 
 _state = _State()

@@ -15,7 +15,7 @@ from dls.model import limits
 from dls.model.problem import Floats
 from dls.solver.ending import PACE, SIZE, SPARE, credit, worth_having
 from dls.solver.jit import entry, inner, leaf, unboxed
-from dls.solver.normalise import COST, HIGH, HOLDING, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
+from dls.solver.normalise import COST, CUTOFF, HIGH, HOLDING, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
 from dls.solver.pieces import (
     FIRST,
     LAST,
@@ -52,6 +52,16 @@ def _with_offer(
     highs = order_exactly(pool, begin, end, high, cost + rate * (high - low), rate, False, lows)
     both = envelope(pool, rays, lows, lows, highs, least, highs)
     return both, envelope(pool, out, rays, highs, both, least, both)
+
+
+@leaf
+def _below(pool: Floats, begin: int, end: int, cutoff: float) -> int:
+    """Drop what lies at or beyond `cutoff`, and return the run's new end."""
+    while end > begin and pool[end - 1, FIRST] >= cutoff:
+        end -= 1
+    if end > begin:
+        pool[end - 1, LAST] = min(pool[end - 1, LAST], cutoff - 1.0)
+    return end
 
 
 @leaf
@@ -131,6 +141,8 @@ def _forward(
             else:
                 new, new_end = _with_offer(pool, begin, end, low, high, cost, rate, least, free)
                 landed = min(landed, (cost + rate * (high - low)) / high)
+            if bounds[CUTOFF, t]:
+                new_end = _below(pool, new, new_end, bounds[CUTOFF, t])
             if new_end + 4 * (new_end - new + best_end - best) > len(pool):
                 return POOL_FULL, budget
             free = envelope(pool, best, best_end, new, new_end, least, new_end)
@@ -227,12 +239,12 @@ def credited_end(pool: Floats, starts: Ints, ending: Floats) -> tuple[float, flo
 @leaf
 def step_back(bounds: Floats, offers: Floats, pool: Floats, starts: Ints, t: int, x: float) -> float:
     """The X before period t (from 0) on a cheapest way to x. Among equals the least, which buys later."""
-    best, best_cost = x, np.inf
+    best, best_cost, count = x, np.inf, 0 if 0 < bounds[CUTOFF, t] <= x else int(bounds[OFFERS, t])
     for piece in range(starts[t], starts[t + 1]):
         first, last = pool[piece, FIRST], pool[piece, LAST]
         if first > x:
             break
-        for offer in range(int(bounds[OFFERS, t])):
+        for offer in range(count):
             low, rate = offers[t, offer, LOW], offers[t, offer, RATE]
             left, right = max(first, x - offers[t, offer, HIGH]), min(last, x - low)
             if left <= right:

@@ -48,8 +48,9 @@ from dls.solver.units import (
     SMALLEST,  # the smallest delivery in steps
     LARGEST,  # the largest, or 0 if none can arrive
     OFFERS,  # how many offers the period has
+    CUTOFF,  # a delivery must leave X below this, as its offer's shelf life asks; 0 where there is no such rule
     BOUNDS,
-) = range(10)
+) = range(11)
 
 # The columns of an offer: any size from LOW to HIGH steps, for COST at LOW and RATE for each further step.
 LOW, HIGH, COST, RATE = range(4)
@@ -136,10 +137,14 @@ def _bound_stock(rows: Floats, settings: Floats, scale: float, step: float, boun
         if t >= settings[LEAD_TIME] and safety - owned > need:
             need, received = safety - owned, 0.0
         least = max(np.ceil((need - noise) / step), 0.0) + 0.0
-        room = min(limit - owned, bounds[ROOM, t]) if settings[SHELF_LIFE] else limit - owned
-        # A limit yields to stock that is already owned, as far as the need and not to the next whole pack.
+        # A limit yields to stock that is already owned or ordered, as far as the need in whole packs.
+        room, needed = limit - owned, max(need, least * step)
+        if room + noise < 0:
+            room = needed
+        if settings[SHELF_LIFE]:
+            room = min(room, bounds[ROOM, t])
         if least == 0 or received > 0:
-            room = max(room, need)
+            room = max(room, needed)
         if step == 1.0 and scale > FINEST:  # a need with endless decimals is rounded up, so its room is too
             room = max(room, np.ceil(room - noise), least if room + noise >= need else room)
         bounds[OWNED, t] = owned
@@ -203,7 +208,7 @@ def _make_offers(
                     count += 1
         bounds[SMALLEST, t] = smallest
         bounds[LARGEST, t] = cap if count else 0.0
-        bounds[OFFERS, t] = count
+        bounds[OFFERS, t], bounds[CUTOFF, t] = count, 0.0
     return largest_low
 
 

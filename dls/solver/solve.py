@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dls.model import limits
+from dls.model.item import Item
 from dls.model.plan import Plan
 from dls.model.problem import Floats, Problem
 from dls.solver.account import LEDGER, ORDERS, account_deliveries, plan_from
@@ -18,6 +19,7 @@ from dls.solver.rounding import dust_floor, taken
 from dls.solver.stages import stages_of
 from dls.solver.table import table_deliveries, table_size
 from dls.solver.units import ALLOW_LEFTOVER, settings_of
+from dls.solver.watch import watched
 
 # The table handles about this many cells in the time that the kernel takes for a piece.
 _CELLS_A_PIECE = 4
@@ -60,7 +62,7 @@ def _by_either(problem: Problem, budget: Budget) -> _Found:
     """The table's work is known beforehand and the kernel's is not, so the kernel gets a share of it to try."""
     if not np.isfinite(problem.max_order).any():  # only a maximum order makes the pieces multiply
         return _by_kernel(problem, budget, budget.left)
-    stages = stages_of([problem])
+    stages = stages_of(Item([problem]))
     size = table_size(stages)
     if not size.fits or (work := int(size.handled / _CELLS_A_PIECE)) > budget.left:
         return _by_kernel(problem, budget, budget.left)
@@ -79,7 +81,7 @@ def cheapest(problem: Problem, budget: Budget) -> tuple[int, Plan | None]:
     """A status of the kernel, and with SOLVED the plan."""
     status, plan, floor = _by_kernel(problem, budget, QUICK)
     if status == TOO_MUCH_WORK and budget.left > 0:
-        status, plan, floor = _by_either(problem, budget)
+        status, plan, floor = watched(lambda _: _by_either(problem, budget))
     if floor > problem.min_order:
         plan = cheapest(replace(problem, min_order=floor), budget)[1] or plan
     return status, plan

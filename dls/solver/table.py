@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dls.model.item import Item
 from dls.model.problem import Floats, Problem
 from dls.solver.ending import PACE, credit
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MANY_STEPS, TOO_MUCH_WORK, Ints
-from dls.solver.normalise import COST, HIGH, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
+from dls.solver.normalise import COST, CUTOFF, HIGH, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, OWNED, RATE, tighten
 from dls.solver.pieces import TIE
 from dls.solver.stages import Stages, stages_of
 
@@ -58,14 +59,14 @@ def _lay_out(bounds: Floats, spans: Ints) -> tuple[float, float, int]:
 
 
 @leaf
-def _with_offer(cells: Floats, spans: Ints, t: int, offer: Floats, stride: int, queue: Ints) -> None:
-    """Lower row t + 1 to row t followed by an order under this offer.
+def _with_offer(cells: Floats, spans: Ints, t: int, offer: Floats, stride: int, most: int, queue: Ints) -> None:
+    """Lower row t + 1, up to X = `most`, to row t followed by an order under this offer.
 
     For each remainder of X by the stride this is a sliding-window minimum. `queue` holds the starts, counted in
     packs, that may yet be the best: each is later, and dearer for the same X, than the one before it.
     """
     first, last, old = spans[FROM, t], spans[TO, t], spans[SHIFT, t]
-    least, most, new = spans[FROM, t + 1], spans[TO, t + 1], spans[SHIFT, t + 1]
+    least, new = spans[FROM, t + 1], spans[SHIFT, t + 1]
     if first + offer[LOW] * stride > most:
         return
     low, cost, rate = int(offer[LOW]), offer[COST], offer[RATE]
@@ -101,8 +102,9 @@ def _fill(
     old, new, last = spans[SHIFT, t], spans[SHIFT, t + 1], spans[TO, t]
     for x in range(spans[FROM, t + 1], spans[TO, t + 1] + 1):
         cells[new + x] = cells[old + x] if x <= last else np.inf
+    most = int(min(bounds[CUTOFF, t] - 1.0, spans[TO, t + 1])) if bounds[CUTOFF, t] else spans[TO, t + 1]
     for offer in range(int(bounds[OFFERS, t])):
-        _with_offer(cells, spans, t, offers[t, offer], stride, queue)
+        _with_offer(cells, spans, t, offers[t, offer], stride, most, queue)
     holding, owned = bounds[HOLDING, t], bounds[OWNED, t]
     if holding > 0:
         for x in range(spans[FROM, t + 1], spans[TO, t + 1] + 1):
@@ -113,7 +115,7 @@ def _fill(
 def _step_back(bounds: Floats, offers: Floats, stride: int, cells: Floats, spans: Ints, t: int, x: int) -> int:
     """The X before stage t on a cheapest way to x. Among equals the least, which buys later."""
     best, least_cost = x, cells[spans[SHIFT, t] + x] if x <= spans[TO, t] else np.inf
-    for offer in range(int(bounds[OFFERS, t])):
+    for offer in range(0 if 0 < bounds[CUTOFF, t] <= x else int(bounds[OFFERS, t])):
         low = offers[t, offer, LOW]
         fewest = int(max(low, (x - spans[TO, t] + stride - 1) // stride))
         for packs in range(fewest, int(min(offers[t, offer, HIGH], (x - spans[FROM, t]) // stride)) + 1):
@@ -242,6 +244,6 @@ def table_orders(offers: Sequence[Problem], allow_leftover: bool) -> tuple[int, 
     >>> table_orders([loose, boxed], allow_leftover=True)[1].tolist()
     [[0.0, 3.0], [20.0, 0.0]]
     """
-    stages = stages_of(offers)
+    stages = stages_of(Item(offers))
     status, _, deliveries = table_deliveries(stages, allow_leftover)
     return status, stages.orders(deliveries)

@@ -108,7 +108,7 @@ def test_a_catalogue_and_the_selected_item(click, cli, portfolio):
     cli("plan", portfolio, "-o", portfolio, "--item", "SEAL-102")
     assert_same_cells(excel, portfolio)
 
-    vars(excel)["Selection"] = Range(excel.sheet("Summary"), 24, 2)
+    vars(excel)["Selection"] = Range(excel.sheet("Summary"), 25, 2)
     excel.sheet("Demand").values[4, 2] = "x"
     assert "9 of 10 items planned" in click(excel)
     assert (excel.ActiveSheet.Name, excel.ActiveSheet.values[1, 1]) == ("Policy", "Order plan: VALVE-103")

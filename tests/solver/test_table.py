@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import dls
+from dls.model.item import Item
 from dls.model.problem import make_problem
 from dls.solver import table
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MUCH_WORK
@@ -19,7 +20,7 @@ from tests.support.brute_force import brute_force, cases, order_price
 @given(cases())
 def test_one_offer_gives_the_kernels_plan(case):
     problem, expected = make_problem(**case), brute_force(case)
-    status, cost, deliveries = table.table_deliveries(stages := stages_of([problem]), problem.allow_leftover)
+    status, cost, deliveries = table.table_deliveries(stages := stages_of(Item([problem])), problem.allow_leftover)
     if expected is None:
         assert status == INFEASIBLE
     else:
@@ -65,14 +66,14 @@ def test_several_offers(unit):
             )
             for offer in offers
         ]
-        assert table.table_deliveries(stages_of(problems), True)[1] == pytest.approx(least_cost(offers))
+        assert table.table_deliveries(stages_of(Item(problems)), True)[1] == pytest.approx(least_cost(offers))
 
 
 @pytest.mark.parametrize("periods", [81, 90])
 def test_a_table_too_large_to_keep_whole(periods):
     draw = random.Random(periods)
     problem = make_problem([draw.randint(0, 4000) for _ in range(periods)], 900, 0.1, [(0, 9), (5000, 8.8)])
-    size = table.table_size(stages_of([problem]))
+    size = table.table_size(stages_of(Item([problem])))
     assert size.kept < table.CELLS_KEPT_WHOLE < size.handled / 6
     status, orders = table.table_orders([problem], False)
     assert (status, tuple(orders[0])) == (SOLVED, dls.solve(**problem.arguments()).orders)
@@ -80,5 +81,5 @@ def test_a_table_too_large_to_keep_whole(periods):
 
 def test_a_table_past_the_limits_is_refused_before_it_is_made():
     problem = make_problem([1e9, 1e9 + 1], 1, 1)
-    assert not table.table_size(stages_of([problem])).fits
+    assert not table.table_size(stages_of(Item([problem]))).fits
     assert table.table_orders([problem], False)[0] == TOO_MUCH_WORK

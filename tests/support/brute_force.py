@@ -64,14 +64,15 @@ def cheapest_by_total(case):
         sizes = [(0, 0)] if t < lead else [(size, order_price(case, t - lead, size)) for size in range(enough + 1)]
         sizes = [(size, price) for size, price in sizes if price is not None]
         limit = at(case.get("max_stock"), t)
-        most = enough if limit is None else min(enough, limit - owned[t])
+        whole_packs = -(-needs[t] // pack) * pack
+        most = enough if limit is None else whole_packs if owned[t] > limit else min(enough, limit - owned[t])
         life = case.get("shelf_life")
         if life and (t + life <= len(periods) or case.get("demand_continues")):
             later = Fraction(sum(case["demand"]), len(periods)) * max(t + life - len(periods), 0)
             most = min(most, sum(case["demand"][t + 1 : t + life]) + later - owned[t])
         received_since = sum(receipts[needs.index(needs[t]) + 1 : t + 1])
-        if most < needs[t] and (needs[t] == 0 or received_since):
-            most = needs[t]
+        if needs[t] == 0 or received_since:
+            most = max(most, whole_packs)
         holding = at(case["holding_cost"], t) + case.get("holding_rate", 0) * at(min(case["prices"])[1], t)
         following = {}
         for bought, (cost, deliveries) in sorted(best.items()):

@@ -5,8 +5,10 @@ import numpy as np
 from dls.inputs.faults import Fault
 from dls.inputs.remarks import Remarks
 from dls.model.catalogue import Catalogue
+from dls.model.item import FirmOrder
 from dls.model.options import COSTS, RULES
 from dls.model.periods import Periods
+from dls.model.shared_limits import KINDS, SharedLimit
 from dls.model.supply import NO_SUPPLIER, TERMS, Supplier, Supply
 from dls.model.values import Values, encoded
 from dls.results.catalogue import plan_catalogue
@@ -18,10 +20,13 @@ def _values(option, records):
     return Values(np.array([rows[n][0] if n in rows else encoded(option, v) for n, v in enumerate(given)]), rows)
 
 
-def catalogue_of(items, suppliers=None, *, periods=None, budget=None, effort=1.0):
+def catalogue_of(
+    items, suppliers=None, *, periods=None, budget=None, space_limit=None, allow_overrun=False, effort=1.0
+):
     """`items` has the arguments of `dls.solve` by code, and `suppliers` those of `Supplier` by name.
 
-    An item may also have `supplier`, `lead_days`, and `offers`: a list of what each offer has of its own.
+    An item may also have `supplier`, `lead_days`, `space`, and `offers`: a list of what each offer has of its own. An
+    offer may have `firm`: its firm quantities by period.
     """
     records, suppliers = list(items.values()), dict(suppliers or {})
     demand = np.array([record["demand"] for record in records], float)
@@ -42,13 +47,30 @@ def catalogue_of(items, suppliers=None, *, periods=None, budget=None, effort=1.0
         {n: table for n, table in enumerate(tables) if (table != table[:, :1]).any()},
         [Supplier(name, **suppliers.get(name, {})) for name in names],
     )
+    uses = np.ones(len(records)), np.array([record.get("space", 0) for record in records], float)
+    limits = [
+        SharedLimit(option, basis, use, np.broadcast_to(capacity, demand.shape[1]).astype(float))
+        for (option, basis, _), use, capacity in zip(KINDS, uses, (budget, space_limit), strict=True)
+        if capacity is not None and np.isfinite(capacity).any()
+    ]
+    owners = np.repeat(np.arange(len(records)), [*map(len, by_item)]).tolist()
+    firm = [FirmOrder(owners[n], n, *each) for n, offer in enumerate(offers) for each in offer.get("firm", {}).items()]
+    lives = [max(offer.get("shelf_life") or np.inf for offer in own or [{}]) for own in by_item]
+    supply.shelf_lives = {
+        n: life for n, offer in enumerate(offers) if 0 < (life := offer.get("shelf_life") or 0) < lives[owners[n]]
+    }
+    records = [
+        record | {"shelf_life": None if life == np.inf else life} for record, life in zip(records, lives, strict=True)
+    ]
     return Catalogue(
         list(items),
         periods or Periods(tuple(range(1, demand.shape[1] + 1))),
         demand,
         {option.name: _values(option, records) for option in (*COSTS, *RULES) if option.name not in TERMS},
         supply,
-        None if budget is None else np.broadcast_to(budget, demand.shape[1]).astype(float),
+        limits,
+        firm,
+        allow_overrun,
         effort,
     )
 

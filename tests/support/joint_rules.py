@@ -68,7 +68,7 @@ def item_cost(item, orders):
 
 
 def least_alone(item, closed=None):
-    """The item's least cost with no terms, by a recursion over its stock."""
+    """The item's least cost, by a recursion over its stock. Only an offer that has a `freight` of its own pays any."""
     offers, best = item["offers"], {item["opening_stock"]: 0.0}
     for t, demand in enumerate(item["demand"]):
         sizes = [
@@ -80,6 +80,11 @@ def least_alone(item, closed=None):
             left = stock + sum(bought) - demand
             if left >= 0 or t < min(offer["lead_time"] for offer in offers):
                 paid = sum(offer["order_cost"] + goods(offer, q) for offer, q in zip(offers, bought, strict=True) if q)
+                paid += sum(
+                    o.get("freight", 0)
+                    for o, q in zip(offers, bought, strict=True)
+                    if q and goods(o, q) < o.get("free_freight_from", inf)
+                )
                 best[left] = min(best.get(left, inf), cost + paid + item["holding_cost"] * max(left, 0))
     return min(best.values(), default=inf)
 

@@ -69,6 +69,7 @@ def DLS_PLAN_ITEMS(
     options: Any = None,
     suppliers: Any = None,
     open_orders: Any = None,
+    firm_orders: Any = None,
 ) -> list[list[Any]]:
     """The cheapest plan for many items, as a table with headers: each item's status, cost and orders."""
     return item_rows(locals())

@@ -21,7 +21,7 @@ from dls_udfs.cures import split_cures
 
 _ONE_ITEM = ("demand", "order_cost", "holding_cost", "price_breaks", "options")
 _REMEMBERED = 256
-_ONE_SUPPLIER = "DLS_COMPARE and DLS_PLAN_COST need one offer from one supplier, and no budget."
+_ONE_SUPPLIER = "DLS_COMPARE and DLS_PLAN_COST need one offer from one supplier, and no budget or space limit."
 _recent: OrderedDict[str, Outcome | DLSError] = OrderedDict()
 
 
@@ -71,7 +71,7 @@ def planned(*given: Any) -> Outcome:
 def own_cost(orders: Any, *given: Any) -> float:
     own = argument_of(orders, "orders")
     catalogue, sheet = read_inputs(*_inputs(list(map(argument_of, given, _ONE_ITEM)), own))
-    if len(catalogue.supply.offers(0)) > 1 or catalogue.budget is not None:
+    if len(catalogue.supply.offers(0)) > 1 or catalogue.limits:
         raise InputError(_ONE_SUPPLIER)
     try:
         return price_orders(catalogue.problem(0), sheet.current_orders or [0.0] * len(catalogue.periods)).total_cost

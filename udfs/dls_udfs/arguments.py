@@ -26,6 +26,7 @@ HELP = {
     "prices": "Optional. The table of prices with its header: a row for each tier of each item.",
     "suppliers": "Optional. The table of suppliers with its header: their freight and minimum order values.",
     "open_orders": "Optional. The table of open orders with its header: item, due date and quantity.",
+    "firm_orders": "Optional. The table of orders that you fix, with its header: item, period, quantity and supplier.",
 }
 _HELP_FOR_MANY = HELP | {
     "demand": "The table of demand with its header: a row for each item, and a column for each period.",

@@ -55,6 +55,8 @@ def _assumed(result: Result, item: int) -> Iterator[str]:
     totals = result.solution.totals[item]
     if totals[batch.ROUNDED]:
         yield notes.rounding_note(totals[batch.ROUNDED])
+    if item in result.catalogue.firm_by_item:
+        yield from filter(None, [catalogue_sentences.firm_orders(result)])
     if result.continues[item]:
         stock, credit = wording.quantity(totals[batch.END_STOCK]), wording.money(totals[batch.CREDIT])
         yield f"Demand continues, so the {stock} left at the end earn a credit of {credit}, which is not taken off."

@@ -4,8 +4,10 @@ import numpy as np
 
 from dls.inputs.assemble import supply
 from dls.inputs.assemble.figures import FigureReader
+from dls.inputs.assemble.firm_orders import firm_orders
 from dls.inputs.assemble.offers import Offers
 from dls.inputs.assemble.options import Defaults, Options
+from dls.inputs.assemble.shared_limits import shared_limits
 from dls.inputs.assemble.sourcing import find_offers
 from dls.inputs.assemble.stock import demand_grid, let_run_out, opening_stock
 from dls.inputs.assemble.suppliers import Suppliers, convert_money, join_suppliers
@@ -13,11 +15,12 @@ from dls.inputs.assemble.units import Units
 from dls.inputs.faults import Fault, grouped
 from dls.inputs.reading import Reading
 from dls.inputs.remarks import Remarks
+from dls.inputs.sources.located import Cell
 from dls.inputs.tables.records import Records
 from dls.model import checks
 from dls.model.catalogue import Catalogue
 from dls.model.errors import DLSError
-from dls.model.options import BUDGET, COSTS, EFFORT, OPTIONS, RULES, SHOW_RECURSION, in_sheet_words
+from dls.model.options import ALLOW_OVERRUN, COSTS, EFFORT, OPTIONS, RULES, SHOW_RECURSION, in_sheet_words
 from dls.model.problem import make_problem
 from dls.model.supply import TERMS
 from dls.model.values import Values
@@ -49,26 +52,37 @@ def assemble(records: Records, defaults: Defaults) -> tuple[Catalogue, Remarks]:
     supply.name_suppliers(offers, options)
     suppliers = join_suppliers(offers, records, reader)
     terms, lead_days = supply.offer_terms(offers, suppliers, options)
-    budget, effort = options.general(BUDGET), options.general(EFFORT)
+    limits, effort = shared_limits(options), options.general(EFFORT)
+    allow_overrun = bool(options.general(ALLOW_OVERRUN))
     options.has("min_line_value")  # reading it notes its currency
     convert_money(offers, suppliers, reader)
     supply.check_prices_cover(offers, options)
     supply.minimums_in_money(offers, terms, options, demand)
-    _shelf_life_of_offers(offers, filled["shelf_life"])
+    lives = _shelf_lives(offers, filled["shelf_life"])
     if filled["holding_rate"].constant.any() and not offers.prices.any() and not offers.by_period:
         reading.general.warnings.append("There are no prices, so the holding rate adds nothing.")
 
     shown = frozenset(np.flatnonzero(options.fill(SHOW_RECURSION).constant).tolist())
-    remarks = _remarks(reading, records, options, offers, suppliers)
+    firm = [(part, reader.read(figures)) for part, figures in records.firm_orders]
+
+    def catalogue_of_good_items() -> Catalogue:
+        is_good = np.ones(count, bool)
+        is_good[[item for item, found in reading.of_item.items() if found.faults]] = False
+        own = supply.supply_of(offers, suppliers, terms, lead_days, lives, is_good)
+        return Catalogue(
+            records.items.codes, periods, demand, filled, own, limits, [], allow_overrun, float(effort or 1)
+        )
+
+    catalogue, firm_cells = catalogue_of_good_items(), dict[tuple[int, int], Cell]()
+    if firm:
+        firm_orders(firm, catalogue, reading)  # its faults leave items out, which numbers the offers anew
+        found = firm_orders(firm, catalogue := catalogue_of_good_items(), reading)
+        catalogue.firm_orders = list(found)
+        firm_cells = {
+            (order.item, order.period): found[order] for order in sorted(found, key=lambda each: each.quantity)
+        }
+    remarks = _remarks(reading, records, options, offers, suppliers, firm_cells)
     remarks.show_recursion = shown
-    is_good = np.ones(count, bool)
-    is_good[list(remarks.errors)] = False
-    catalogue = Catalogue(
-        records.items.codes, periods, demand, filled, supply.supply_of(offers, suppliers, terms, lead_days, is_good)
-    )
-    if budget is not None and np.isfinite(budget).any():
-        catalogue.budget = np.broadcast_to(budget, len(periods)).astype(float)
-    catalogue.effort = float(effort or 1.0)
     return catalogue, remarks
 
 
@@ -111,24 +125,44 @@ def _check_room(options: Options, filled: dict[str, Values]) -> None:
                 options.reading.of_item[item].faults.append(cell.fault(in_sheet_words(str(error))))
 
 
-def _shelf_life_of_offers(offers: Offers, life: Values) -> None:
-    """A shelf life in the price list holds for the item. The shortest counts."""
-    if "shelf_life" in offers.terms:
-        shortest = np.where(life.constant > 0, life.constant, np.inf)
-        np.fmin.at(shortest, offers.items, np.where(offers.terms["shelf_life"] > 0, offers.terms["shelf_life"], np.inf))
-        life.constant = np.where(np.isfinite(shortest), shortest, 0.0)
+def _shelf_lives(offers: Offers, life: Values) -> dict[int, int]:
+    """A shelf life in the price list holds for that offer's deliveries, within the item's own.
+
+    The item gets the longest of its offers', and those that are shorter are returned.
+    """
+    if "shelf_life" not in offers.terms:
+        return {}
+    own = np.minimum(
+        *(np.where(each > 0, each, np.inf) for each in (offers.terms["shelf_life"], life.constant[offers.items]))
+    )
+    longest = np.zeros(len(life.constant))
+    np.maximum.at(longest, offers.items, own)
+    life.constant = np.where(np.isfinite(longest), longest, 0.0)
+    return {offer: int(own[offer]) for offer in np.flatnonzero(own < longest[offers.items]).tolist()}
 
 
-def _remarks(reading: Reading, records: Records, options: Options, offers: Offers, suppliers: Suppliers) -> Remarks:
+def _remarks(
+    reading: Reading,
+    records: Records,
+    options: Options,
+    offers: Offers,
+    suppliers: Suppliers,
+    firm_cells: dict[tuple[int, int], Cell],
+) -> Remarks:
+    """`firm_cells` has the cell of a firm order by its item and period."""
+
     def locate(item: int, error: DLSError) -> Fault:
         name, message = error.argument or "", in_sheet_words(str(error))
+        if name == "firm_orders" and (firm := firm_cells.get((item, error.period or 0))):
+            return firm.fault(message)
         cells = (
             options.cell(each, item, error.period or 0) for each in (name, *["pack_size"] * (name == "order_multiple"))
         )
         cell = next((cell for cell in cells if cell and cell.value is not None), None)
+        if name == "min_order_value":
+            pairs = zip(suppliers.cells, suppliers.found, strict=True)
+            cell = next((cell for cell, each in pairs if f"{each.name} (" in message), None)
         if item < 0:
-            named = (cell for cell, each in zip(suppliers.cells, suppliers.found, strict=True) if each.name in message)
-            cell = cell or (next(named, None) if name == "min_order_value" else None)
             return cell.fault(message) if cell else Fault("", message)
         if cell is None and (name in ("prices", "min_order") or name in offers.terms) and offers.prices.any():
             cell = offers.cell(int(np.argmax(offers.items == item)))

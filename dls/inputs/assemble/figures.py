@@ -20,7 +20,7 @@ from dls.inputs.values.options import WHOLE_PERIODS, read_value
 from dls.inputs.values.units import COUNT, PACK, PIECE, Stated, currency_of, duration, known_unit, stated, without_unit
 from dls.model import wording
 from dls.model.checks import is_allowed
-from dls.model.options import ALL_OPTIONS, Kind, Option
+from dls.model.options import ALL_OPTIONS, SPACE, SPACE_LIMIT, Kind, Option
 from dls.model.periods import LENGTHS, Periods
 from dls.model.problem import Floats
 from dls.model.values import encoded
@@ -44,6 +44,9 @@ FACTS = {
         Option("free_freight_from", "Free freight from", Kind.LIMIT, ""),
         Option("exchange_rate", "Exchange rate", Kind.COUNT, ""),
         Option("discount_rate", "Discount", Kind.RATE, ""),
+        Option("order_discount", "Order discount", Kind.RATE, ""),
+        Option("order_discount_from", "Order discount from", Kind.MONEY, ""),
+        Option("firm_quantity", "The quantity", Kind.QUANTITY, ""),
     )
 }
 # The roles that are an option in a certain unit, unless their cells state another.
@@ -178,8 +181,8 @@ class FigureReader:
             if result.currency:
                 raise Unreadable(f"the {subject} is in money. Give it as a time.")
             return self._in_periods(result, rows, option, said)
-        if option.kind in (Kind.DISCOUNT, Kind.YES_NO, Kind.COUNT):
-            return values
+        if option.kind in (Kind.DISCOUNT, Kind.YES_NO, Kind.COUNT) or option in (SPACE, SPACE_LIMIT):
+            return values  # a space is in the user's own unit
         if option.kind in (Kind.MONEY, Kind.RATE) or option.name in _MONEY:
             return self._in_money(result, rows, option, said)
         if said.currency or result.currency:

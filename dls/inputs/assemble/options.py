@@ -17,7 +17,7 @@ from dls.inputs.tables.mapping import IGNORE
 from dls.inputs.tables.records import Figures, Records
 from dls.model import checks
 from dls.model.errors import DLSError
-from dls.model.options import ALL_OPTIONS, Kind, Option, in_sheet_words, is_a_time
+from dls.model.options import ALL_OPTIONS, OF_THE_PLAN, Kind, Option, in_sheet_words, is_a_time
 from dls.model.problem import Floats
 from dls.model.values import Values, encoded
 
@@ -44,7 +44,7 @@ class Options:
         self.figures: dict[str, list[Figures]] = defaultdict(list)
         for each in records.figures:
             if option := option_of(each.role):
-                if self.count == 1 and option.name not in ("budget", "effort"):
+                if self.count == 1 and option.name not in OF_THE_PLAN:
                     each = replace(each, items=np.where(each.items == EVERY_ITEM, 0, each.items))
                 self.figures[option.name].append(each)
         for name, text in defaults.items():

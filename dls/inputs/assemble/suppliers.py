@@ -20,7 +20,7 @@ from dls.model.problem import Floats
 from dls.model.supply import NO_SUPPLIER, Supplier
 
 _LEGAL_FORM = re.compile(r"\b(ltd|limited|inc|llc|gmbh|ag|co|corp|sa|sarl|srl|bv|plc|kg)\b")
-_MONEY = {"freight": 0.0, "min_order_value": 0.0, "free_freight_from": math.inf}
+_MONEY = {"freight": 0.0, "min_order_value": 0.0, "free_freight_from": math.inf, "order_discount_from": 0.0}
 _OF_OFFERS = ("order_cost", "lead_time", "lead_days", "discount_rate")
 
 
@@ -92,13 +92,17 @@ def _listed(records: Records, reader: FigureReader) -> Suppliers:
         _add_listed(part, kept, reader, listed)
     for each in listed.values():
         rate = each.value("exchange_rate", 1.0)
-        freight, least, free = (each.value(name, default) * rate for name, default in _MONEY.items())
+        freight, least, free, discount_from = (each.value(name, default) * rate for name, default in _MONEY.items())
         if free == 0 and freight:
             cure = "That could mean always or never. Clear it, or the freight."
             general.refuse(each.figures["free_freight_from"][1], "free freight from", cure)
-        if each.value("discount_rate", 0) >= 1:
-            general.refuse(each.figures["discount_rate"][1], "the discount", "Type a discount below 100%.")
-        suppliers.found.append(Supplier(each.name, freight, least, free, each.currency, rate))
+        for name in (name for name in ("discount_rate", "order_discount") if each.value(name, 0) >= 1):
+            general.refuse(each.figures[name][1], "the discount", "Type a discount below 100%.")
+        if discount_from and "order_discount" not in each.figures:
+            cure = "The supplier has no Order discount. Type that beside it, or clear this."
+            general.refuse(each.figures["order_discount_from"][1], "order discount from", cure)
+        discount = each.value("order_discount", 0.0)
+        suppliers.found.append(Supplier(each.name, freight, least, free, each.currency, rate, discount, discount_from))
         suppliers.cells.append(each.cell)
     suppliers.terms = {name: np.array([each.value(name, np.nan) for each in listed.values()]) for name in _OF_OFFERS}
     general.raise_faults()

@@ -128,9 +128,14 @@ def minimums_in_money(offers: Offers, terms: dict[str, Values], options: Options
 
 
 def supply_of(
-    offers: Offers, suppliers: Suppliers, terms: dict[str, Values], lead_days: Floats, is_good: Mask
+    offers: Offers,
+    suppliers: Suppliers,
+    terms: dict[str, Values],
+    lead_days: Floats,
+    lives: dict[int, int],
+    is_good: Mask,
 ) -> Supply:
-    """The offers of the items that are good, item by item."""
+    """The offers of the items that are good, item by item. `lives` are the shelf lives that are below their item's."""
     counts = np.bincount(offers.tier_offers, minlength=len(offers.items))
     kept = np.flatnonzero(is_good[offers.items] & (counts > 0))
     kept = kept[np.argsort(offers.items[kept], kind="stable")]
@@ -154,4 +159,5 @@ def supply_of(
         lead_days[kept],
         renumbered(offers.by_period),
         suppliers.found,
+        {int(new[offer]): life for offer, life in lives.items() if new[offer] >= 0},
     )

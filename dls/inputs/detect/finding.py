@@ -12,7 +12,7 @@ from dls.inputs.detect.workbooks import Sheets
 from dls.inputs.faults import CellError, Fault
 from dls.inputs.reading import Entry, Reading
 from dls.inputs.tables.item_list import ItemList
-from dls.inputs.tables.mapping import IGNORE, LOOKUP, SHEETS, TABLES
+from dls.inputs.tables.mapping import IGNORE, LOOKUP, SHEETS, SIDE_TABLES, TABLES
 from dls.inputs.tables.records import Records
 from dls.inputs.tables.specs import DEMAND
 from dls.inputs.values import labels
@@ -59,7 +59,7 @@ def find_records(sources: Sources, reading: Reading) -> Records:
         if len(book.names) > 1:
             used = {area.sheet for area, _ in records.sheet.inputs} if records.sheet else set()
             used |= {each.name for each in book.free(reading) if each.tab is None}
-            own = book.others(used, items.codes, {"open_orders", "suppliers"}.intersection(wanted), reading) | own
+            own = book.others(used, items.codes, set(SIDE_TABLES).intersection(wanted), reading) | own
         return Tables(own, items, book).read_beside(records)
     book.ask_about_bills(reading)
     demands = said or book.demand(reading)
@@ -89,13 +89,9 @@ def _nothing_found(name: str, glances: Sequence[Glance], reading: Reading) -> Re
 
 def _of_labels(book: Sheets | None, own: dict[str, list[Given]], items: ItemList) -> Records | None:
     """One item whose cells stand beside their labels, or None if no cell is labelled as the demand."""
-    reading, beside = items.reading, [kind for kind in ("open_orders", "suppliers") if kind not in own]
+    reading, beside = items.reading, [kind for kind in SIDE_TABLES if kind not in own]
     glances = book.glances if book else []
-    apart = [
-        each
-        for each in glances
-        if (reading.said(SHEETS, each.name) or each.kind(())[0]) in ("open_orders", "suppliers")
-    ]
+    apart = [each for each in glances if (reading.said(SHEETS, each.name) or each.kind(())[0]) in SIDE_TABLES]
     ignored = [each for each in (book.said(IGNORE, reading) if book else ()) if each.enter(IGNORE, reading)]
     searched = [each.name for each in glances if each not in (*apart, *ignored)]
     sheets = [*map(book.whole, searched)] if book else [as_table(each).as_cells() for each in own["demand"]]

@@ -78,7 +78,7 @@ def _note_other_prices(part: Part, found: Candidates) -> None:
     """Where the only prices seem to be selling prices or old ones, the user learns that none was taken."""
     for n in part.roles.all(IGNORE):
         entry, is_a_price = part.roles[n], {"price", "cost"} & set(words(found[n].name))
-        if is_a_price and found[n].match and found[n].match.role is OTHER_PRICES and not entry.is_said:
+        if is_a_price and (match := found[n].match) and match.role is OTHER_PRICES and not entry.is_said:
             message = f'"{entry.name}" was not taken for the price that you pay. Is it that?'
             part.reading.decide(found[n].label, part.reading.question(message, entry.as_("price")))
 

@@ -30,7 +30,12 @@ _IN_WORDS = {
 _ADDING_UP = ("quantity", "opening_stock")
 # Roles that a question offers only for values with this property, or not at all.
 _OFFERED_IF = {"status": "are_few", "kind": "are_few", "item": "not is_constant", "year": "are_years"}
-_NOT_OFFERED = (IGNORE, "periods", "start", "day", "effort", "periods_per_year", "show_recursion")
+_NOT_OFFERED = (IGNORE, "periods", "start", "day", "effort", "allow_overrun", "periods_per_year", "show_recursion")
+
+
+def _is_other_word(option: str, profile: Profile) -> bool:
+    """Two options have everyday names. A Discount in figures is a rate, and a Space in words is a place."""
+    return (option == "discount" and profile.is_figures) or (option == "space" and profile.is_text)
 
 
 @dataclass
@@ -52,7 +57,7 @@ class Candidate:
     def judged(self, spec: TableSpec) -> "Candidate":
         title, profile = self.label.value, self.profile
         self.role = UNKNOWN if not (profile.is_blank or profile.is_text or profile.counts_rows) else IGNORE
-        if (own := spec.option_of(title)) and not (own == "discount" and profile.is_figures):
+        if (own := spec.option_of(title)) and not _is_other_word(own, profile):
             # In a table without periods, only our own label means a receipt in every period.
             if own != "receipts" or spec.name == "demand" or labels.is_own_label(title):
                 self.role, self.strength = own, Strength.CERTAIN

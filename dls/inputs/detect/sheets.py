@@ -38,6 +38,7 @@ TABS = {
     "prices": ("prices", "price", "price breaks", "price list", "pricing"),
     "open_orders": ("open orders",),
     "suppliers": ("suppliers",),
+    "firm_orders": ("firm orders",),
     SETTINGS: (SETTINGS,),
 }
 _OF_A_RESULT = re.compile(r"\bitems? planned\b|^(not )?proven cheapest|^the inputs have changed", re.IGNORECASE)
@@ -180,6 +181,8 @@ class Glance:
         other, tab = (SETTINGS if self.is_of_settings else IGNORE, True), self.tab_words
         if self.table is None or self.is_of_making:
             return other
+        if self.tab == "firm_orders":  # a seller calls its customers' orders that too
+            return "firm_orders", not _OF_SELLING & self.words
         has_bands = any(is_range(title) and not is_calendar(title) for title in self.table.titles)
         has_codes = self.columns(ITEMS, "item") or self.coded(codes)
         has_tiers = has_bands or self.columns(PRICES, "from_quantity", "to_quantity", "from_packs")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from dls.inputs.detect.demand import propose_demand, with_header
+from dls.inputs.detect.firm_orders import propose_firm_orders
 from dls.inputs.detect.headers import EmptyTable
 from dls.inputs.detect.items import propose_items, propose_suppliers
 from dls.inputs.detect.joins import Lookup, check_all_joined, needed_keys, propose_joins
@@ -25,7 +26,7 @@ from dls.inputs.tables import others
 from dls.inputs.tables.demand import read_demand
 from dls.inputs.tables.horizon import Horizon
 from dls.inputs.tables.item_list import ItemList
-from dls.inputs.tables.mapping import IGNORE, LOOKUP, SHEETS
+from dls.inputs.tables.mapping import IGNORE, LOOKUP, SHEETS, SIDE_TABLES
 from dls.inputs.tables.part import Part
 from dls.inputs.tables.records import Records
 from dls.inputs.tables.specs import LOOKUPS, PRICES, SPECS
@@ -56,6 +57,11 @@ class Tables:
     def _all_parts(self) -> list[Part]:
         return [part for parts in self.parts.values() for part in parts]
 
+    @property
+    def _beside(self) -> list[Part]:
+        """The parts that go with the demand, in the order in which they are read."""
+        return [part for kind in ("prices", "items", *SIDE_TABLES) for part in self.parts[kind]]
+
     @contextmanager
     def _going_on(self) -> Iterator[None]:
         try:
@@ -66,7 +72,7 @@ class Tables:
     def _located(self, kind: str) -> Iterator[Part]:
         """A header without rows is no fault where there may well be none, or where another source has some."""
         parts = parts_of(SPECS[kind], self.given.get(kind, ()), self.reading)
-        may_be_empty = len(parts) - (kind not in ("open_orders", "suppliers"))
+        may_be_empty = len(parts) - (kind not in SIDE_TABLES)
         for part in parts:
             with self._going_on():
                 try:
@@ -95,7 +101,7 @@ class Tables:
         def is_own(part: Part) -> bool:
             glance, role = (
                 Glance(part.source, part.table),
-                "quantity" if part.spec.name in ("demand", "open_orders") else "item",
+                "quantity" if part.spec.name in ("demand", "open_orders", "firm_orders") else "item",
             )
             is_said = any(part.index_of(each.name) is not None for each in part.given(role)) or not glance.table
             return (
@@ -163,7 +169,7 @@ class Tables:
     def _look_ahead(self) -> None:
         """Finds the other tables' questions about their columns, though the demand could not be read."""
         items, horizon = ItemList(self.reading), Horizon(Periods((1,)))
-        for part in (*self.parts["prices"], *self.parts["items"], *self.parts["open_orders"], *self.parts["suppliers"]):
+        for part in self._beside:
             before, faults = len(self.reading.doubts), len(self.reading.general.faults)
             with suppress(CellError):
                 self._propose(part, items, horizon, set())
@@ -182,6 +188,8 @@ class Tables:
             propose_items(part, items, idle, holds_offers=not (has_prices or "prices" in self.given))
         elif part.spec.name == "open_orders":
             propose_open_orders(part, items, horizon)
+        elif part.spec.name == "firm_orders":
+            propose_firm_orders(part, items)
         else:
             propose_suppliers(part, suppliers)
 
@@ -190,7 +198,7 @@ class Tables:
         has_prices = bool(records.prices or self.parts["prices"])
         tiers = [each for part in self.parts["items"] if part.table.has_header for each in self._split_off_tiers(part)]
         self.parts["prices"] += [] if has_prices else tiers
-        for part in (part for kind in ("prices", "items", "open_orders", "suppliers") for part in self.parts[kind]):
+        for part in self._beside:
             with self._going_on():
                 names = _supplier_names(records) if part.spec.name == "suppliers" else set()
                 self._propose(part, self.items, records.demand.horizon, names, has_prices)

@@ -18,7 +18,11 @@ from dls.model.errors import FileError, LimitError
 from dls.workbook import stamp
 from dls.workbook.cells import Area, Book, whole_sheet
 
-_UNSURE = {"open_orders": "open orders, or only past ones", "items": "the stock"}
+_UNSURE = {
+    "open_orders": "open orders, or only past ones",
+    "items": "the stock",
+    "firm_orders": "orders that you have fixed with suppliers, or your customers' orders",
+}
 
 
 class _OtherBook(SheetSource):
@@ -104,6 +108,8 @@ class Sheets:
         free = self.free(reading)
         tabbed = sorted((each for each in free if each.tab == "demand"), key=lambda each: labels.key(each.name))
         alike = [each for each in free if each.is_like_demand and each.tab is None]
+        if not (tabbed or alike or any(each.tab is None and each.rows for each in free)):
+            alike = [each for each in free if each.tab == "firm_orders" and each.is_like_demand]  # its customers'
         if tabbed and not tabbed[0].has_periods and tabbed[0].columns(DEMAND, "item"):
             return [*(each for each in alike if each.needs_a_table), tabbed[0]]
         return tabbed[:1] or [each for each in alike if {"demand", "forecast"} & each.tab_words] or alike

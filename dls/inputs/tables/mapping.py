@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from dls.inputs.sources.located import tidy
 from dls.model.errors import InputError
 
-TABLES = ("demand", "items", "prices", "open_orders", "suppliers")
+# The tables that may well have no rows, and that may stand beside one item's own sheet too.
+SIDE_TABLES = ("open_orders", "suppliers", "firm_orders")
+TABLES = ("demand", "items", "prices", *SIDE_TABLES)
 # More things that are set like a table: one that only lends its columns to a join, what each sheet holds, and dates.
 LOOKUP, SHEETS, DATES = "lookup", "sheets", "dates"
 GROUPING, DATE_ORDER = "Group dated lines by", "Dates such as 01/02/2027"

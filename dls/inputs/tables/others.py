@@ -1,4 +1,4 @@
-"""Applies the mappings of the tables that go with the demand: items, prices, open orders and suppliers."""
+"""Applies the mappings of the tables that go with the demand: items, prices, open and firm orders, and suppliers."""
 
 from dataclasses import replace
 
@@ -144,6 +144,41 @@ def read_open_orders(part: Part, records: Records) -> None:
     places = [horizon.place(cell.value, True) if first_day(cell.value, True) else None for cell in cells]
     day_first = None if horizon.doubt else places == periods[first[first >= 0]].tolist()
     note_span(receipt, cells, when[first[first >= 0]], day_first)
+
+
+def read_firm_orders(part: Part, records: Records) -> None:
+    """A firm order is the buyer's word, so none is passed over: each needs a known item and a period of the plan."""
+    tally, reading, horizon = Tally(part), part.reading, records.demand.horizon
+    amount, when, used = (
+        part.columns("quantity")[0],
+        part.columns("period")[0],
+        part.roles.all("item", "period", "quantity"),
+    )
+    tally.leave_out(~_filled(part, used), "no item and no figures")
+    counts = tally.kept.copy()
+    items = tally.counted(_items_of(part, tally, records, used))
+    for code in part.columns("item"):
+        unknown = np.flatnonzero(counts & (items < 0) & (code.codes.indices >= 0))
+        reading.refuse_cells(
+            code, unknown, None, "the item", "The demand has no such item. Correct it, or remove the row."
+        )
+    periods = np.full(len(items), np.nan)
+    periods[items >= 0] = read_dates(when.take(items >= 0), horizon.place, reading)
+    unread, outside = np.isnan(periods) | (periods == UNREADABLE), (periods == -1) | (periods == len(horizon))
+    span = " to ".join(wording.label(horizon.periods.labels[t]) for t in (0, -1))
+    for column, rows, subject, cure in (
+        (when, unread, "the period", horizon.cure),
+        (when, outside, "the period", f"The plan runs from {span}. An order that is already placed is an open order."),
+        (amount, amount.is_blank, "the quantity", "Type how much is ordered, or 0 for no order."),
+    ):
+        reading.refuse_cells(column, np.flatnonzero(rows & (items >= 0)), items, subject, cure)
+        tally.leave_out(rows & (items >= 0), UNREAD)
+    items, entry = tally.counted(items), part.roles[part.roles.all("quantity")[0]]
+    periods = np.where(items >= 0, periods, 0).astype(np.intp)
+    records.firm_orders.append(
+        (part, Figures("firm_quantity", amount, items, entry, part.mark, periods, part.column("unit")))
+    )
+    tally.close(items)
 
 
 def read_suppliers(part: Part, records: Records) -> None:

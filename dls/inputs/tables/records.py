@@ -134,6 +134,8 @@ class Records:
     prices: list[PriceTable] = field(default_factory=list)
     # Each table of suppliers, with the rows that count.
     suppliers: list[tuple[Part, Mask]] = field(default_factory=list)
+    # Each table of firm orders, with its quantities.
+    firm_orders: list[tuple[Part, Figures]] = field(default_factory=list)
     # Each table of items with each row's item, and the items that are not bought, with the filter that says so.
     listed: list[tuple[Part, Indices]] = field(default_factory=list)
     run_out: dict[int, tuple[Cell, Entry]] = field(default_factory=dict)

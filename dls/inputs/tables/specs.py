@@ -4,12 +4,12 @@ from dls.inputs.tables import roles as r
 from dls.inputs.tables.mapping import LOOKUP
 from dls.inputs.tables.roles import ANY, ASK, CODE, DATE, FLAG, NUMBER, OF_MONEY, QUANTITY, TAKE, TEXT, TIME, harmless
 from dls.inputs.tables.spec import Header, Holds, Role, Strength, TableSpec
-from dls.model.options import ALL_OPTIONS, OPTIONS
+from dls.model.options import ALL_OPTIONS, OPTIONS, SPACE
 from dls.model.supply import TERMS
 
 _FILTERING = ("status", "cancelled", "active", "kind", "variant", "location")
 _IN_UNITS = ("pack_size", "min_line_value")
-_OF_AN_ITEM = [role for role in r.EVERY_OPTION if role.name in OPTIONS]
+_OF_AN_ITEM = [role for role in r.EVERY_OPTION if role.name in (*OPTIONS, SPACE.name)]
 _DATED = "are_dated"
 
 # fmt: off
@@ -133,7 +133,7 @@ ITEMS = TableSpec("items", [
     r.option("yearly_holding_rate", Header("interest|capital", "rate cost", 1, ASK, asks=True)),
     *_OF_AN_ITEM, r.HARMLESS, r.GROUPS,
     harmless(Header("demand|forecast|sales|sold", rank=1, holds=NUMBER), Header("last qty", holds=QUANTITY)),
-], (*_FILTERING, "reserved_stock", "lot"), ("lines", "turned"), (*OPTIONS, *_IN_UNITS))
+], (*_FILTERING, "reserved_stock", "lot"), ("lines", "turned"), (*OPTIONS, SPACE.name, *_IN_UNITS))
 
 PRICES = TableSpec("prices", [
     r.ITEM, r.VARIANT,
@@ -228,9 +228,23 @@ SUPPLIERS = TableSpec("suppliers", [
         Header("exchange|rate", "currency factor to", 4, ASK), not_with="discount tax"),
     Role("discount_rate", "A percentage that comes off all of the supplier's prices.", NUMBER,
         Header("discount", "supplier rate", 5, ASK, asks=True)),
+    Role("order_discount", "A percentage that comes off a whole purchase order that is large enough.", NUMBER,
+        Header("order discount", "rate purchase whole", 6, ASK)),
+    Role("order_discount_from", "The value of a purchase order from which it gets that discount.", Holds.AMOUNT,
+        Header("discount from|above|over|break|min", "order purchase value at", 7, ASK)),
     r.ORDER_COST, *r.LEAD_TIMES, *r.STATUSES, r.HARMLESS, r.GROUPS,
     harmless(Header("payment|terms|bank", rank=6, holds=CODE | NUMBER), Header("valid", holds=DATE)),
 ], _FILTERING, options=("lead_time", "order_cost"))
+
+FIRM_ORDERS = TableSpec("firm_orders", [
+    r.ITEM, r.VARIANT, r.SUPPLIER,
+    Role("period", "The date or period in which the order is placed.", DATE,
+        Header("period|month|week|date", "order purchase place placed", 5, holds=ANY, when="may_be_periods"),
+        Header("", "", 1, ASK, when="not is_figures", asks=True)),
+    Role("quantity", "Exactly how much is ordered, which may be 0.", QUANTITY,
+        Header("qty|unit|piece|ordered", "order purchase firm confirmed your", 4, ASK), not_with=OF_MONEY),
+    r.UNIT, *r.STATUSES, r.HARMLESS, r.GROUPS,
+], _FILTERING)
 
 # The rows of orders on one item's sheet.
 ORDER_ROWS = TableSpec("demand", [
@@ -240,6 +254,6 @@ ORDER_ROWS = TableSpec("demand", [
         Header("order", "optimal planned cheapest best qty"))])
 # fmt: on
 
-SPECS = {spec.name: spec for spec in (DEMAND, ITEMS, PRICES, OPEN_ORDERS, SUPPLIERS)}
+SPECS = {spec.name: spec for spec in (DEMAND, ITEMS, PRICES, OPEN_ORDERS, SUPPLIERS, FIRM_ORDERS)}
 # A table that only lends its columns to others, so it knows the headers of them all.
 LOOKUPS = TableSpec(LOOKUP, [role for spec in SPECS.values() for role in spec.listed], options=DEMAND.options)

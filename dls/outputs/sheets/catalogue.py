@@ -12,10 +12,11 @@ from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import picked
 from dls.outputs.sheets.listing import figure_style, long_table, start, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, dashed, period_column
-from dls.outputs.sheets.purchase_orders import list_sheet, reasons_sheet, to_send_sheet
+from dls.outputs.sheets.purchase_orders import list_sheet, to_send_sheet
+from dls.outputs.sheets.reasons import reasons_sheet
 from dls.outputs.sheets.summary import summary_sheet
 from dls.results.catalogue import NO_ITEM, Result
-from dls.results.purchase_orders import Together
+from dls.results.together import Together
 from dls.workbook import theme
 from dls.workbook.layout import Block, ByColumn, Chart, Highlight, Series, Sheet, Style
 
@@ -45,7 +46,7 @@ def _grid(name: str, result: Result) -> Sheet:
 
 
 def _spend(name: str, result: Result) -> Sheet:
-    spend, page = result.spend, start(name, "Spend by period", 7, result, note=say.budget(result))
+    spend, page = result.spend, start(name, "Spend by period", 7, result, note=say.limits(result))
     chart_row, page.sheet.heights[page.row] = page.row, 210.0
     page.row += 1
     labels, label_style = period_column(result.catalogue.periods.labels)
@@ -60,11 +61,18 @@ def _spend(name: str, result: Result) -> Sheet:
     ):
         if key in spend:
             columns[title] = style, spend[key]
-    area = summed_table(page, columns, ["Budget"])
+    spend_column, unsummed = len(columns), ["Budget"]
+    for limit in (each for each in result.catalogue.limits if each.used_name in spend):
+        for key in (limit.used_name, limit.option.name):
+            unsummed.append(key.replace("_", " ").capitalize())
+            columns[unsummed[-1]] = figure_style(spend[key].round(2)), spend[key].round(8)
+    for column in range(page.columns + 1, len(columns) + 1):
+        page.sheet.widths[column], page.columns = 13.0, column
+    area = summed_table(page, columns, unsummed)
     note = "Spend is what the orders cost. The total cost on the summary also counts holding."
     title, series = (
         "Spend by the period in which orders are placed",
-        [Series("Spend", replace(area, column=len(columns), columns=1), "column", theme.BLUE)],
+        [Series("Spend", replace(area, column=spend_column, columns=1), "column", theme.BLUE)],
     )
     if "budget" in spend:
         title, note = "Goods ordered against the budget", f"{note} The budget limits the purchase cost alone."

@@ -36,6 +36,8 @@ ITEMS: list[Record] = [
     _USUAL | {"item": "HINGE-109", "opening_stock": 310},
     _USUAL | {"item": "MOTOR-110", "opening_stock": 17, "max_order": 20},
 ]
+_PALLETS = (0.001, 0.001, 0.01, 0.002, 0.01, 0.001, 0.005, 0.1, 0.001, 0.05)
+ITEMS = [item | {"space": space} for item, space in zip(ITEMS, _PALLETS, strict=True)]
 
 
 def _offer(item: str, supplier: str, tiers: dict[int, float], **terms: int) -> list[Record]:
@@ -66,10 +68,17 @@ SUPPLIERS: list[Record] = [
     {"supplier": _ELECTRIC, "freight": 60},
     {"supplier": _FLUID, "freight": 80, "min_order_value": 1000},
     {"supplier": _LOCAL},
-    {"supplier": _BONDING, "freight": 25, "free_freight_from": 1000},
+    {
+        "supplier": _BONDING,
+        "freight": 25,
+        "free_freight_from": 1000,
+        "order_discount": 0.02,
+        "order_discount_from": 1200,
+    },
 ]
 OPEN_ORDERS: list[Record] = [
     {"item": "CABLE-104", "due": date(2027, 1, 8), "quantity": 500},
     {"item": "VALVE-103", "due": date(2027, 2, 15), "quantity": 50},
 ]
-SETTINGS: Record = {"budget": 10000, "effort": 1, "demand_continues": "yes"}
+FIRM_ORDERS: list[Record] = [{"item": "MOTOR-110", "period": MONTHS[1], "firm_quantity": 12, "supplier": _LOCAL}]
+SETTINGS: Record = {"budget": 10000, "effort": 1, "demand_continues": "yes", "space_limit": 12, "allow_overrun": "no"}

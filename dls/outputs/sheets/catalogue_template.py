@@ -1,4 +1,4 @@
-"""The template for many items: six sheets, filled with the made-up example."""
+"""The template for many items: seven sheets, filled with the made-up example."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,6 +25,10 @@ _COLUMNS = {
     "freight": ("Freight", _MONEY),
     "min_order_value": ("Minimum order value", _MONEY),
     "free_freight_from": ("Free freight from", _MONEY),
+    "order_discount": ("Order discount", replace(_NUMBER, number_format="0.0%")),
+    "order_discount_from": ("Order discount from", _MONEY),
+    "period": ("Period", replace(_NUMBER, number_format="mmm yyyy")),
+    "firm_quantity": ("Quantity", _NUMBER),
     "due": ("Due date", replace(_NUMBER, number_format="d mmm yyyy")),
     "quantity": ("Open quantity", _NUMBER),
 }
@@ -83,12 +87,12 @@ def _settings() -> Sheet:
     options = [ALL_OPTIONS[name] for name in example.SETTINGS]
     sheet = _sheet(
         "Settings",
-        "These hold for all items. Clear the Budget, or type your own, when you paste in your data."
+        "These hold for all items. Clear the Budget and the Space limit, or type your own, when you paste in your data."
         " Select a value to read what it does.",
         [("Setting", _TEXT), ("Value", _NUMBER)],
         [[option.label, example.SETTINGS[option.name]] for option in options],
     )
-    sheet.widths, sheet.heights[2] = {1: 36.0, 2: 20.0}, 48.0
+    sheet.widths, sheet.heights[2] = {1: 36.0, 2: 20.0}, 62.0
     for row, option in enumerate(options, _HEADER_ROW + 1):
         sheet.validations.append(option_validation(option, Area("", row, 2)))
     return sheet
@@ -100,9 +104,9 @@ def portfolio_report() -> Report:
         _table(
             "Items",
             "A row for each item. It needs an order cost, and a holding cost or rate for a period."
-            " The rest may stay blank. Shelf life is in periods.",
+            " The rest may stay blank. Shelf life is in periods. Space is for one unit, here in pallets.",
             "item order_cost holding_cost holding_rate opening_stock safety_stock max_order max_stock shelf_life"
-            " discount allow_leftover",
+            " discount allow_leftover space",
             example.ITEMS,
         ),
         _table(
@@ -115,8 +119,9 @@ def portfolio_report() -> Report:
         _table(
             "Suppliers",
             "A row for each supplier. Freight is charged once for all that is ordered from it in a period."
+            " An order discount comes off a whole purchase order that reaches its value."
             " If you have no such terms, clear all rows under the header.",
-            "supplier freight min_order_value free_freight_from",
+            "supplier freight min_order_value free_freight_from order_discount order_discount_from",
             example.SUPPLIERS,
         ),
         _table(
@@ -124,6 +129,13 @@ def portfolio_report() -> Report:
             "What is already ordered and has not arrived. If there is none, clear all rows under the header.",
             "item due quantity",
             example.OPEN_ORDERS,
+        ),
+        _table(
+            "Firm orders",
+            "Orders that you fix, by the period in which they are placed. The rest is planned around them, and 0 means"
+            " no order. If there are none, clear all rows under the header.",
+            "item period firm_quantity supplier",
+            example.FIRM_ORDERS,
         ),
         _settings(),
     ]

@@ -1,4 +1,4 @@
-"""The Policy sheet of an item that has several offers, or that is under a supplier's terms or a budget."""
+"""The Policy sheet of an item that has several offers, or that is under a supplier's terms or a shared limit."""
 
 import math
 from collections.abc import Sequence
@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from dls.model import wording
 from dls.model.options import OPTIONS, RULES, Kind
 from dls.model.order_list import supplier_at
 from dls.model.supply import TERMS
 from dls.outputs import catalogue_sentences as say
+from dls.outputs.reason_sentences import reasons
 from dls.outputs.sheets import answer
 from dls.outputs.sheets.freshness import add_freshness
 from dls.outputs.sheets.listing import figure_style, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, dashed, period_column, with_decimals
 from dls.results.catalogue import Result
 from dls.results.item import ItemResult
-from dls.results.purchase_orders import Together
+from dls.results.together import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Content, Formula, Sheet, Style
@@ -71,27 +73,27 @@ def _add_orders(page: Page, index: int, together: Together) -> None:
             labels[lines.arrives[n]],
             float(lines.quantity[n]),
             say.offer_name(catalogue, index, int(lines.offer[n])),
-            *map(float, (price, lines.goods[n], lines.order_cost[n])),
+            *map(float, (price, lines.goods[n] - result.line_discounts[n], lines.order_cost[n])),
         ]
         for n, price in zip(own.tolist(), prices, strict=True)
     ]
     if rows:
         page.table(columns, rows)
-    if reasons := say.reasons(index, together):
+    if said := reasons(index, together):
         page.heading("Why")
-        for reason in reasons:
+        for reason in said:
             page.line(reason)
 
 
 def _add_periods(page: Page, item: ItemResult, index: int, result: Result, freight: Any) -> dict[str, Area]:
     """Returns each column's cells by its title."""
-    plan, problem, sourced = item.plan, item.problem, result.solution.linked[index]
+    plan, problem, own = item.plan, item.problem, result.solution.linked[index]
     labels, label_style = period_column(problem.periods)
     sizes = with_decimals([*plan.demand, *plan.orders, *plan.closing_stock, *problem.receipts])
     costs = {
-        "Ordering": sourced.fees.sum(axis=0),
+        "Ordering": own.item.fees(own.placed).sum(axis=0),
         **({} if freight is None else {"Freight": freight}),
-        "Purchase": sourced.goods.sum(axis=0),
+        "Purchase": own.paid.sum(axis=0),
         "Holding": problem.full_holding_cost * plan.closing_stock,
     }
     columns: dict[str, tuple[Style, Any]] = {
@@ -159,11 +161,11 @@ def _add_offers(page: Page, item: ItemResult, index: int, result: Result) -> Non
     for offer in supply.offers(index):
         own = catalogue.problem(index, offer)
         terms = [own.discount, *map(_shown, (own.order_cost, own.lead_time, own.smallest_order, own.max_order))]
-        terms.append(own.order_multiple)
+        terms += [own.order_multiple, own.shelf_life if supply.shelf_lives.keys() & supply.offers(index) else None]
         for tier, start in enumerate(own.breaks.tolist()):
             name = say.offer_name(catalogue, index, offer)
             rows.append([name, start, _shown(own.prices[tier]) or 0.0, *(None if tier else term for term in terms)])
-    names = ("discount", "order_cost", "lead_time", "min_order", "max_order", "order_multiple")
+    names = ("discount", "order_cost", "lead_time", "min_order", "max_order", "order_multiple", "shelf_life")
     titles = ["Supplier", "From quantity", "Unit price", *(OPTIONS[name].label for name in names)]
     _table(page, titles, rows, ["Unit price", OPTIONS["order_cost"].label])
 
@@ -172,6 +174,8 @@ def _add_offers(page: Page, item: ItemResult, index: int, result: Result) -> Non
         [
             each.name,
             *map(_shown, (each.freight, each.min_order_value, each.free_freight_from)),
+            f"{wording.quantity(100 * each.order_discount)}%" if each.order_discount else None,
+            _shown(each.order_discount_from),
             each.currency or None,
             None if each.exchange_rate == 1 else each.exchange_rate,
         ]
@@ -180,8 +184,8 @@ def _add_offers(page: Page, item: ItemResult, index: int, result: Result) -> Non
     ]
     if rows:
         page.gap()
-        titles = ["Supplier", "Freight", "Minimum order value", "Free freight from", "Currency", "Exchange rate"]
-        _table(page, titles, rows, titles[1:4])
+        money = ["Freight", "Minimum order value", "Free freight from", "Order discount", "Order discount from"]
+        _table(page, ["Supplier", *money, "Currency", "Exchange rate"], rows, money)
     if any(each.exchange_rate != 1 for each in suppliers):
         page.line("All amounts on this sheet are in your own currency.", theme.NOTE)
 

@@ -33,8 +33,8 @@ def start(
     page = Page(name, columns, width)
     page.columns = span or columns
     page.title(title)
-    if result.remarks.heading:
-        page.line(result.remarks.heading, theme.WARNING)
+    for heading in result.headings:
+        page.line(heading, theme.WARNING)
     state, short = say.totals(result), say.shortage(result)
     style = replace(theme.PARAGRAPH, color=theme.GREEN if result.is_proven else theme.AMBER)
     page.line(f"{short} {state}" if short else state, theme.WARNING if short or not result.is_whole else style)
@@ -63,14 +63,14 @@ def _widest(cells: Any) -> list[Content]:
     return sorted(set(cells), key=lambda cell: len(str(cell)))[-50:]
 
 
-def long_table(page: Page, columns: Sequence[Column], cells: Sequence[Any]) -> Area:
-    """A table with filter buttons, from a list or an array for each column. Returns the area of the rows."""
-    area = replace(page.table(columns, []), rows=min(len(cells[0]), MOST_ROWS))
+def long_table(page: Page, columns: Sequence[Column], cells: Sequence[Any], *, has_filter: bool = True) -> Area:
+    """A table from a list or an array for each column. Returns the area of the rows. A sheet has one filter at most."""
+    area = replace(page.table(columns, []), rows=min(len(cells[0]), MOST_ROWS, LAST_ROW - 100 - page.row))
     heights = page.sheet.heights
-    heights[area.row - 1] = 3 * LINE + 4  # the buttons get the last line
-    page.sheet.filter = replace(area, row=area.row - 1, rows=area.rows + 1)
-    if area.row < 10:
-        page.sheet.freeze = (area.row - 1, 0)
+    if has_filter:
+        heights[area.row - 1] = 3 * LINE + 4  # the buttons get the last line
+        page.sheet.filter = replace(area, row=area.row - 1, rows=area.rows + 1)
+        page.sheet.freeze = (area.row - 1, 0) if area.row < 10 else page.sheet.freeze
     if not area.rows:
         return area
     cells = [own[: area.rows] for own in cells]

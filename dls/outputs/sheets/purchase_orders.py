@@ -1,20 +1,18 @@
-"""The sheets of purchase orders: the whole list, the ones to send next, and the reasons behind them."""
+"""The sheets of purchase orders: the whole list, and the ones to send next."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dls.model import wording
 from dls.outputs import catalogue_sentences as say
 from dls.outputs.order_table import order_by_dates, order_table, picked
 from dls.outputs.sheets.listing import MOST_ROWS, WORDS, column_sum, figure_style, long_table, start
-from dls.outputs.sheets.page import COUNT, MONEY, PROSE, TEXT, Column, Page, dashed, period_column
+from dls.outputs.sheets.page import COUNT, MONEY, TEXT, Column, Page, dashed, period_column
 from dls.results.catalogue import Result
-from dls.results.purchase_orders import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
-from dls.workbook.layout import Block, ByColumn, Formula, Highlight, Sheet
+from dls.workbook.layout import Block, ByColumn, Content, Formula, Highlight, Sheet
 
 _DAY = replace(TEXT, number_format="d mmm yyyy")
 _FORMS = 200
@@ -45,9 +43,12 @@ def list_sheet(name: str, result: Result) -> Sheet:
             "Unit price in currency", figure_style(table.get("unit_price_in_currency", lines.goods[:0]), 2)
         ),
         "total_in_currency": Column("Total in currency", MONEY),
+        "order_discount": Column("Share of order discount", dashed(MONEY)),
     }
     keys = [key for key in known if key in table]
     note = "A purchase order's value, freight and total stand on its first line." if result.has_suppliers else None
+    if result.order_discount:
+        note = f"{note} The value is before the order discount. The purchase cost and the total are after it."
     page = start(
         name,
         "Purchase orders, the next ones first",
@@ -109,42 +110,14 @@ def _add_form(page: Page, result: Result, index: int, dates: Any) -> None:
     ]
     cells = picked(catalogue.codes, lines.item[own]), picked(labels, lines.arrives[own]), lines.quantity[own]
     area = page.table(columns, list(ByColumn([*cells, prices, amounts.round(8)])))
-    value, freight = column_sum(area, 5, amounts.round(8)), round(float(orders.freight[index]) / rate, 8)
-    total = Formula(f"=E{page.row}+E{page.row + 1}", round(float(amounts.sum()) + freight, 8))
+    extras = {"Discount": -round(float(orders.discount[index]) / rate, 8)} if orders.discount[index] else {}
+    extras["Freight"] = round(float(orders.freight[index]) / rate, 8)
+    rows: list[list[Content]] = [["Value", column_sum(area, 5, amounts.round(8))], *map(list, extras.items())]
+    parts = "+".join(f"E{page.row + down}" for down in range(len(rows)))
+    total = Formula(f"={parts}", round(float(amounts.sum()) + sum(extras.values()), 8))
     right = replace(TEXT, align="right")
-    page.sheet.blocks.append(Block(page.row, 4, [["Value", value], ["Freight", freight]], [right, MONEY]))
+    page.sheet.blocks.append(Block(page.row, 4, rows, [right, MONEY]))
     styles = [replace(style, bold=True, top=theme.NAVY, bottom=None) for style in (right, MONEY)]
-    page.sheet.blocks.append(Block(page.row + 2, 4, [[f"Total{currency}", total]], styles))
+    page.sheet.blocks.append(Block(page.row + len(rows), 4, [[f"Total{currency}", total]], styles))
     page.fit(5, [total], styles[1])
-    page.row += 3
-
-
-def reasons_sheet(name: str, result: Result, together: Together) -> Sheet:
-    catalogue = result.catalogue
-    rows: list[tuple[str, str, str, float | None, str]] = []
-    for item in sorted(result.solution.linked):
-        code = catalogue.codes[item]
-        for choice in together.choices(item):
-            bought = f"{wording.quantity(choice.quantity)} in all from {say.offer_name(catalogue, item, choice.offer)}"
-            rows.append((code, bought, "", None, say.choice_reason(catalogue, choice)))
-        for move in together.moves(item):
-            planned, alone = (say.listed(catalogue, item, lines) for lines in (move.planned, move.alone))
-            rows.append((code, planned, alone, round(move.extra, 8), say.move_reason(catalogue, move)))
-    note = (
-        "Planned alone, an item has its own cheapest orders, whatever the freight, order values and budget."
-        " A reason says what those orders would do to this plan, with all other orders as they are."
-    )
-    page = start(name, "Why these suppliers and these orders", 5, result, note=note)
-    page.sheet.widths |= {2: 36.0, 3: 36.0, 5: 72.0}
-    if not rows:
-        page.line("No order has a reason to list here.")
-        return page.finish()
-    columns = [
-        Column("Item", TEXT),
-        Column("In this plan", PROSE),
-        Column("Planned alone", PROSE),
-        Column("Costs the item more by", MONEY),
-        Column("Why", PROSE),
-    ]
-    long_table(page, columns, [list(cells) for cells in zip(*rows, strict=True)])
-    return page.finish()
+    page.row += len(rows) + 1

@@ -9,7 +9,7 @@ from dls.outputs import catalogue_sentences as say
 from dls.outputs.sheets.listing import WORDS, column_sum, figure_style, long_table, start, summed_table
 from dls.outputs.sheets.page import COUNT, MONEY, PERCENT, TEXT, Column, Page, dashed
 from dls.results.catalogue import Result
-from dls.results.purchase_orders import Together
+from dls.results.together import Together
 from dls.workbook import theme
 from dls.workbook.cells import Area, column_letters
 from dls.workbook.layout import Content, Formula, Highlight, Sheet, Style
@@ -37,7 +37,7 @@ def summary_sheet(name: str, result: Result, together: Together) -> Sheet:
     keys = [key for key in _COLUMNS if key in figures]
     if len(result.solution.linked) == result.planned_count:
         keys = [key for key in keys if not key.startswith("saving")]
-    notes = say.bound(result), say.continuing(result), say.leftover(result), *result.notes
+    notes = say.bound(result), say.firm_orders(result), say.continuing(result), say.leftover(result), *result.notes
     title = "Order plan: summary" if result.has_suppliers else "Order plan: summary by item"
     page = start(name, title, len(keys) + 2, result, note=" ".join(filter(None, notes)), width=11.0)
     page.sheet.widths[1], answer_row = 16.0, page.row
@@ -63,14 +63,18 @@ def summary_sheet(name: str, result: Result, together: Together) -> Sheet:
 
 def _add_suppliers(page: Page, result: Result, together: Together) -> str:
     """Returns the cell of the total freight."""
-    if said := list(filter(None, (say.together(together.saving, result), say.budget(result)))):
+    said = say.together(together.saving, result), say.order_discount(result), say.limits(result)
+    if any(said):
         page.gap()
-    for sentence in said:
+    for sentence in filter(None, said):
         page.line(sentence)
     page.heading("Spend by supplier")
     orders, lines, suppliers = result.purchase_orders, result.lines, [*result.catalogue.supply.suppliers, NOBODY]
     whose, count = orders.supplier % len(suppliers), len(suppliers)
-    goods, freight = np.bincount(whose, orders.value, count), np.bincount(whose, orders.freight, count)
+    goods, freight = (
+        np.bincount(whose, orders.value - orders.discount, count),
+        np.bincount(whose, orders.freight, count),
+    )
     spend = goods + freight
     shown = [index for index in np.argsort(-spend, kind="stable").tolist() if index < count - 1 or index in whose]
     columns = {

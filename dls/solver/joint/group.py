@@ -1,42 +1,59 @@
-"""Plans one group of items that are linked."""
+"""Plans one group of linked items: by branch and bound, and for a small one that is left open, by HiGHS."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from dls.solver.joint.compact import Compact, choices
-from dls.solver.joint.form import Draft, Form
-from dls.solver.joint.search import PROOF, Search
+from dls.solver.joint.branch_and_bound import PROOF, BranchAndBound
+from dls.solver.joint.milp import Milp
+from dls.solver.joint.model import Candidate, Model
+from dls.solver.joint.tuning import MILP
 from dls.solver.joint.work import Work
 
-# At an effort of 1: the gap at which the search may stop early, and the most choices and nodes for HiGHS.
-_NEAR_ENOUGH = 1e-4
-_CHOICES_TO_CLOSE, _CHOICES_TO_FIND, _NODES = 250, 2_000, 1_000
+
+@dataclass
+class Job:
+    """The search of one group. `alone` is each item's own cheapest plan, and no plan costs less than `floor`."""
+
+    items: list[int]
+    model: Model
+    alone: Candidate
+    floor: float
+    # A plan to start from.
+    start: Candidate | None = None
+    # Whether any plan will do, as the question is only whether there is one.
+    takes_any: bool = False
+    work: Work = field(default_factory=Work)
+    is_done: bool = False
+
+    @property
+    def stages(self) -> int:
+        return len(self.model.item)
 
 
 @dataclass(frozen=True)
 class Found:
-    """`draft` costs `cost`, which is infinite if it breaks a rule. No plan costs less than `bound`."""
+    """`candidate` costs `cost`, which is infinite if it breaks a constraint. No plan costs less than `bound`."""
 
-    draft: Draft
+    candidate: Candidate
     cost: float
     bound: float
 
 
-def plan_group(form: Form, work: Work, alone: Draft, floor: float, effort: float) -> Found:
-    """`alone` is each item's own cheapest plan, and no plan costs less than `floor`."""
-    search = Search(form, work, alone, floor, _NEAR_ENOUGH / effort)
+def plan_group(job: Job, effort: float) -> Found:
+    search = BranchAndBound(job.model, job.work, job.alone, job.floor, effort)
+    search.tolerance = math.inf if job.takes_any else PROOF
+    if job.start:
+        search.incumbent.offer(job.start)
     search.run()
-    plans, bound = search.plans, search.bound
-    most = _CHOICES_TO_CLOSE * math.sqrt(effort) if plans.cost < math.inf else _CHOICES_TO_FIND
-    if not search.settles(bound) and choices(form) <= most:
-        outcome = Compact(form).solve(work, int(np.clip(_NODES * effort, 1, 1e9)))
-        if outcome.draft:
-            plans.offer(outcome.draft)
-        # HiGHS works to tolerances. A bound above a plan that is known would show that they have failed it.
-        if outcome.bound <= plans.cost + 100 * PROOF * abs(plans.cost):
-            bound = max(bound, outcome.bound + 10 * PROOF * abs(outcome.bound) if outcome.bound > bound else bound)
-    if plans.cost == math.inf:
-        return Found(plans.nearest, math.inf, bound)
-    return Found(plans.best, plans.cost, plans.cost if search.settles(bound) else bound)
+    incumbent, bound = search.incumbent, search.bound
+    most = MILP.choices_to_close * math.sqrt(effort) if incumbent.cost < math.inf else MILP.choices_to_find
+    if not search.is_closed(bound) and job.model.choices <= most:
+        answer = Milp(job.model, job.work, effort).solve(known=bound)
+        for candidate in answer.candidates:
+            incumbent.offer(candidate)
+        # Any plan below HiGHS's bound voids that bound.
+        if bound < answer.bound <= incumbent.cost + 100 * PROOF * abs(incumbent.cost):
+            bound = answer.bound + 10 * PROOF * abs(answer.bound)
+    if incumbent.cost == math.inf:
+        return Found(incumbent.nearest, math.inf, bound)
+    return Found(incumbent.best, incumbent.cost, incumbent.cost if search.is_closed(bound) else bound)

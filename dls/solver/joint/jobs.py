@@ -2,19 +2,17 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from dls.solver import batch
 from dls.solver.jit import is_compiled
-from dls.solver.joint.form import Draft, Form
-from dls.solver.joint.group import Found, plan_group
+from dls.solver.joint.group import Found, Job, plan_group
 from dls.solver.joint.pricing import replan
+from dls.solver.joint.tuning import REPAIR, WORK
 from dls.solver.joint.work import Work
+from dls.solver.watch import Progress
 
-# The work at an effort of 1: a fixed part and a part for each stage, but no more than _MOST_PER_STAGE for each.
-_WORK, _WORK_PER_STAGE, _MOST_PER_STAGE = 9e6, 600.0, 8_000.0
 # About how many seconds the shortest searches take for each stage, without the compiler.
 _INTERPRETED = 0.008
 # A group with more than this share of all stages has the cores to itself.
@@ -22,31 +20,21 @@ _MOST_OF_THE_WORK = 0.7
 _PROGRESS_STEPS, _WORK_BETWEEN_REPORTS = 1_000, 1e5
 
 
-@dataclass
-class Job:
-    """`alone` is each item's own cheapest plan, and no plan costs less than `floor`."""
-
-    items: list[int]
-    form: Form
-    alone: Draft
-    floor: float
-    work: Work = field(default_factory=Work)
-    is_done: bool = False
-
-    @property
-    def stages(self) -> int:
-        return len(self.form.item)
-
-
 class _Stopped(Exception):  # noqa: N818
     """Ends a worker, once the calling thread has met an error."""
 
 
 class Runner:
-    def __init__(self, effort: float, progress: batch.Progress | None) -> None:
-        self._effort, self._progress = effort, progress
+    """Gives each job its share of the work, and runs it."""
+
+    def __init__(self, effort: float, progress: Progress | None) -> None:
+        self.effort, self._progress = effort, progress
         self._jobs: list[Job] = []
         self._shown = 0
+
+    @property
+    def spent(self) -> float:
+        return sum(job.work.spent for job in self._jobs)
 
     def show(self, is_done: bool = False) -> None:
         """The share of the allowed work that is behind us. It never falls, though more jobs may come."""
@@ -63,11 +51,12 @@ class Runner:
             return []
         stages = sum(job.stages for job in jobs)
         for job in jobs:
-            job.work.allowed = self._effort * min(_WORK / stages + _WORK_PER_STAGE, _MOST_PER_STAGE) * job.stages
+            usual = min(WORK.fixed / stages + WORK.per_stage, WORK.most_per_stage) * job.stages
+            job.work.allowed = self.effort * usual * (REPAIR.share_for_a_set if job.takes_any else 1.0)
         self._jobs += jobs
         cores = batch.usable_cores() if is_compiled(replan, _INTERPRETED * stages) else 1
-        form = jobs[0].form
-        form.replan(form.draft(), form.charges(form.states), Work(), np.arange(0))  # any compiling happens here
+        model = jobs[0].model
+        model.replan(model.blank(), model.charges(model.states), Work(), np.arange(0))  # any compiling happens here
 
         largest_first = sorted(range(len(jobs)), key=lambda n: -jobs[n].stages)
         with ThreadPoolExecutor(cores) as workers:
@@ -80,18 +69,19 @@ class Runner:
         return [found[n] for n in range(len(jobs))]
 
     def _plan(self, job: Job) -> Found:
-        found = plan_group(job.form, job.work, job.alone, job.floor, self._effort)
+        found = plan_group(job, self.effort)
         job.is_done = True
         return found
 
     def _run_here(self, job: Job, helpers: ThreadPoolExecutor | None) -> Found:
-        reported = 0.0
+        reported = seen = 0.0
 
         def show_now_and_then() -> None:
-            nonlocal reported
-            if job.work.spent - reported > _WORK_BETWEEN_REPORTS or job.work.left <= 0:
+            nonlocal reported, seen
+            if job.work.spent - reported > _WORK_BETWEEN_REPORTS or job.work.spent == seen:  # HiGHS counts no work
                 reported = job.work.spent
                 self.show()
+            seen = job.work.spent
 
         job.work.helpers, job.work.tick = helpers, show_now_and_then
         return self._plan(job)

@@ -1,8 +1,9 @@
-"""The search's inner step: the cheapest plan of one item, when an order costs more or less than its goods.
+"""The subproblem of one item: its cheapest plan, when an order is charged more or less than its goods.
 
-The search says what an order of each value costs, as bands: ranges of value, each with a fixed cost and a multiple
-of the value. An item's offers to the kernel are its tiers cut by those bands. All compiled code of the joint
-solver is in this file.
+What an order of each value is charged is given as pieces: ranges of value, each with a fixed cost and a multiple of
+the value. An item's offers to the kernel are its tiers cut by those pieces. There are two ways to charge. In the
+Lagrangian relaxation an item pays the multipliers. In turn, as the heuristics plan, it pays what its lines add to the
+other items' purchase orders. All compiled code of the joint solver is in this file.
 """
 
 import numpy as np
@@ -12,34 +13,38 @@ from dls.model.problem import Floats
 from dls.solver.ending import PACE, SIZE, USABLE, credit, worth_having
 from dls.solver.jit import entry, inner, leaf
 from dls.solver.kernel import INFEASIBLE, SOLVED, TOO_MUCH_WORK, Ints, search
-from dls.solver.normalise import BOUNDS, COST, HIGH, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, OWNED, RATE
+from dls.solver.normalise import BOUNDS, COST, CUTOFF, HIGH, HOLDING, LARGEST, LEAST, LOW, MOST, OFFERS, OWNED, RATE
 from dls.solver.table import CELLS_HANDLED, tabulate
 
-# The rows of `stock`, by stage: as OWNED, HOLDING and LEAST of `normalise`, and the most that X may be.
-OWNS, KEEPS, NEEDS, HOLDS = range(4)
-# The rows of `links`, by stage: the steps in a pack, the purchase order, and the stage's range of `tiers`.
-STRIDE, ORDER, FIRST_TIER, LAST_TIER = range(4)
+# The rows of `stock`, by stage: as OWNED, HOLDING, LEAST, MOST and CUTOFF of `normalise`, where the most is what the
+# stock rules alone allow. A limit on stock counts only the steps above BASE_X.
+STOCK_OWNED, STOCK_HOLDING, LEAST_X, MOST_X, CUTOFF_X, BASE_X = range(6)
+# The rows of `links`, by stage: the steps in a pack, the purchase order, the period of arrival, and the stage's range
+# of `tiers`.
+STRIDE, ORDER, PERIOD, FIRST_TIER, LAST_TIER = range(5)
 # The columns of `tiers`. From START to END packs the goods cost VALUE and PRICE for each further pack, and the order
 # FEE. Up to REACH that never undercuts a later tier, and FLOOR is the least value of any later tier.
 START, END, REACH, VALUE, PRICE, FEE, FLOOR = range(7)
-# The rows of `terms`, by purchase order. Each of the first three has one for the PAID band and one for the FREE.
-# An order counts for a band's FROM up to that value, and is let off PULL for each unit of money that counts.
-OPEN, FROM, PULL, FREIGHT, TOTAL, LINES, TERMS = 0, 2, 4, 6, 7, 8, 9
-PAID, FREE = range(2)
-# The rows of `money`, by period.
-BUDGET, SURCHARGE, SPENT = range(3)
-# The rows of a plan's `lines`, by stage: the steps delivered, what their goods cost, and the band (-1: no order).
+# The rows of `terms`, by purchase order. The first five have a row for each band: whether it is allowed, its
+# threshold less the firm orders' value, that threshold's multiplier, its freight, and the share of the goods that is
+# paid. Then come the firm orders' value and, in turn, the value and the number of the other lines.
+BANDS = 3
+ALLOWED, THRESHOLD, THRESHOLD_DUAL, FREIGHT, PAID, FIRM, TOTAL, LINES, TERMS = 0, 3, 6, 9, 12, 15, 16, 17, 18
+# The first index of `shared`, which is then by [limit, period], all in money. Limit 0 is the budget, and limit l + 1
+# is the one on stock whose use for each step is `uses[l, stage]`. No one line may be paid more than its LINE_CAP.
+CAPACITY, LIMIT_DUAL, USED, LINE_CAP = range(4)
+# The rows of a plan's `lines`, by stage: the steps delivered, what their goods are worth, and the band (-1: no order).
 STEPS, GOODS, BAND = range(3)
 # The rows of a plan's `sums`, by item: its fees and holding less its credit; all that it was charged, which is
 # infinite if it has no plan and NaN if finding one is too much work; and the work of finding it.
-OWN, CHARGED, WORK = range(3)
-# The entries of `manner`. A mixed item (see `_solve`) is solved exactly if that takes at most CELLS. If not, its
-# packs are relaxed, and its plan is rounded to them only with WHOLE_PACKS. With IN_TURN an item sees the others'
-# orders, and pays FINE for each rule that is broken and FINE_RATE for each unit of money by which it is.
-CELLS, WHOLE_PACKS, IN_TURN, FINE, FINE_RATE = range(5)
+OWN, CHARGED, SPENT_WORK = range(3)
+# The entries of `mode`. A mixed item (see `_solve`) is solved exactly if that takes at most CELLS. If not, its packs
+# are relaxed, and its plan is rounded to them only with WHOLE_PACKS. With IN_TURN, each limit that is passed and each
+# minimum value that is missed costs a PENALTY, and its RATE for each unit of money by which it is.
+CELLS, WHOLE_PACKS, IN_TURN, LIMIT_PENALTY, LIMIT_RATE, SHORT_PENALTY, SHORT_RATE = range(7)
 
-_BAND_FROM, _BAND_TO, _BAND_FIXED, _BAND_TIMES = range(4)
-_BANDS = 6
+_FROM, _TO, _FIXED, _TIMES = range(4)
+_MOST_PIECES = 2 * (BANDS + 1)
 # The kernel's first try at an item, in pieces. One that needs more is likely to suit the table.
 _FEW_PIECES = 2_000_000
 # Work is counted in about microseconds.
@@ -55,66 +60,96 @@ def noise(amount: float) -> float:
 
 
 @leaf
-def _band(bands: Floats, count: int, start: float, stop: float, fixed: float, times: float) -> int:
+def _piece(pieces: Floats, count: int, start: float, stop: float, fixed: float, times: float) -> int:
+    """Add a piece unless it is empty, and return how many there are."""
     if start > stop or start == np.inf or stop < 0:
         return count
-    bands[count, _BAND_FROM], bands[count, _BAND_TO] = start, stop
-    bands[count, _BAND_FIXED], bands[count, _BAND_TIMES] = fixed, max(times, 0.0)
+    pieces[count, _FROM], pieces[count, _TO] = start, stop
+    pieces[count, _FIXED], pieces[count, _TIMES] = fixed, max(times, 0.0)
     return count + 1
 
 
 @leaf
-def _bands_by_shares(terms: Floats, money: Floats, shares: Floats, stage: int, order: int, bands: Floats) -> int:
-    period, count = order % money.shape[1], 0
-    cap, times = money[BUDGET, period] + noise(money[BUDGET, period]), 1.0 + money[SURCHARGE, period]
+def _relaxed_pieces(terms: Floats, shared: Floats, shares: Floats, stage: int, order: int, pieces: Floats) -> int:
+    """What the multipliers charge a line: its setup share and its goods, less a rebate up to the band's threshold."""
+    period, count = order % shared.shape[2], 0
+    cap = shared[LINE_CAP, 0, period] + noise(shared[LINE_CAP, 0, period])
     for band in range(len(shares)):
-        if terms[OPEN + band, order]:
-            pull, share = terms[PULL + band, order], shares[band, stage]
-            edge = terms[FROM + band, order] if pull else 0.0
-            if pull:
-                count = _band(bands, count, 0.0, min(edge + noise(edge), cap), share, times - pull)
-            count = _band(bands, count, edge, cap, share - pull * edge, times)
+        if terms[ALLOWED + band, order]:
+            dual, share, paid = terms[THRESHOLD_DUAL + band, order], shares[band, stage], terms[PAID + band, order]
+            most, times = cap / paid - terms[FIRM, order], paid * (1.0 + shared[LIMIT_DUAL, 0, period])
+            edge = terms[THRESHOLD + band, order] if dual else 0.0
+            if dual:
+                count = _piece(pieces, count, 0.0, min(edge + noise(edge), most), share, times - dual)
+            count = _piece(pieces, count, edge, most, share - dual * edge, times)
     return count
 
 
 @leaf
-def _bill(terms: Floats, money: Floats, manner: Floats, order: int) -> float:
-    """The freight and the fines of a purchase order and its period as they stand, and their pull."""
-    period, value = order % money.shape[1], terms[TOTAL, order]
-    over, bill = money[SPENT, period] - money[BUDGET, period], 0.0
-    if over > noise(money[BUDGET, period]):
-        bill += manner[FINE] + manner[FINE_RATE] * over
+def _band_reached(terms: Floats, order: int) -> int:
+    """The highest band whose threshold the purchase order's lines reach, or else the first."""
+    reached = 0
+    for band in range(1, BANDS):
+        if terms[TOTAL, order] >= terms[THRESHOLD + band, order] - noise(terms[THRESHOLD + band, order]):
+            reached = band
+    return reached
+
+
+@leaf
+def _paid(terms: Floats, order: int) -> float:
+    """What is paid for the goods of a purchase order as it stands."""
+    if not terms[LINES, order]:
+        return 0.0
+    return terms[PAID + _band_reached(terms, order), order] * (terms[TOTAL, order] + terms[FIRM, order])
+
+
+@leaf
+def _limit_penalty(shared: Floats, mode: Floats, limit: int, period: int) -> float:
+    over = shared[USED, limit, period] - shared[CAPACITY, limit, period]
+    return mode[LIMIT_PENALTY] + mode[LIMIT_RATE] * over if over > noise(shared[CAPACITY, limit, period]) else 0.0
+
+
+@leaf
+def _bill(terms: Floats, shared: Floats, mode: Floats, order: int) -> float:
+    """What a purchase order is charged as it stands, with the penalty on its period's budget."""
+    period, value, least = order % shared.shape[2], terms[TOTAL, order], terms[THRESHOLD, order]
+    bill = _limit_penalty(shared, mode, 0, period)
     if terms[LINES, order]:
-        least, free = terms[FROM + PAID, order], terms[FROM + FREE, order]
-        bill += terms[PULL + PAID, order] * (least - value) + terms[PULL + FREE, order] * least
-        if value < free - noise(free):
-            bill += terms[FREIGHT, order]
+        bill += _paid(terms, order) * (1.0 + shared[LIMIT_DUAL, 0, period])
+        bill += terms[FREIGHT + _band_reached(terms, order), order] + terms[THRESHOLD_DUAL, order] * (least - value)
         if value < least - noise(least):
-            bill += manner[FINE] + min(manner[FINE_RATE], 1.0) * (least - value)
+            bill += mode[SHORT_PENALTY] + mode[SHORT_RATE] * (least - value)
     return bill
 
 
 @leaf
-def _bands_in_turn(terms: Floats, money: Floats, manner: Floats, order: int, bands: Floats) -> int:
-    """What one more line adds to `_bill`, and its own goods."""
-    if not terms[OPEN, order]:
+def _pieces_in_turn(terms: Floats, shared: Floats, mode: Floats, order: int, pieces: Floats) -> int:
+    """What one more line adds to `_bill`. Each band, and the range below the first, has a part over the budget."""
+    if not terms[ALLOWED, order]:
         return 0
-    period, others, count = order % money.shape[1], terms[TOTAL, order], 0
-    least, free, pull = terms[FROM + PAID, order], terms[FROM + FREE, order], terms[PULL + PAID, order]
-    budget, rate = money[BUDGET, period], manner[FINE_RATE]
-    room, cap = budget - money[SPENT, period], budget + noise(budget)
-    base = pull * (least - others) + terms[PULL + FREE, order] * least - _bill(terms, money, manner, order)
-    to_least, to_free = least - noise(least) - others, free - noise(free) - others
-    for part in range(3):
-        start = 0.0 if part == 0 else max(to_least if part == 1 else to_free, 0.0)
-        stop = to_least if part == 0 else cap
-        fixed, times = base + (terms[FREIGHT, order] if part < 2 else 0.0), 1.0 + money[SURCHARGE, period] - pull
-        if part == 0:
-            fixed, times = fixed + manner[FINE] + min(rate, 1.0) * (least - others), times - min(rate, 1.0)
-        if part != 1 or to_free > start:
-            count = _band(bands, count, start, min(stop, room + noise(budget)), fixed, times)
-            fixed += manner[FINE] - rate * room
-            count = _band(bands, count, max(start, room), min(stop, cap), fixed, times + rate)
+    period, others, count = order % shared.shape[2], terms[TOTAL, order], 0
+    least, dual, rate = terms[THRESHOLD, order], terms[THRESHOLD_DUAL, order], mode[LIMIT_RATE]
+    budget, cap, value = shared[CAPACITY, 0, period], shared[LINE_CAP, 0, period], others + terms[FIRM, order]
+    base = dual * (least - others) - _bill(terms, shared, mode, order)
+    left = budget - shared[USED, 0, period] + _paid(terms, order)
+    for part in range(-1, BANDS):
+        band, following = max(part, 0), terms[THRESHOLD + part + 1, order] if part + 1 < BANDS else np.inf
+        edge, paid = terms[THRESHOLD + band, order], terms[PAID + band, order]
+        start = max(edge - noise(edge) - others, 0.0) if part >= 0 else 0.0
+        to_next = following - noise(following) - others
+        if to_next <= start or start == np.inf:
+            continue
+        stop, times = (
+            min(to_next if part < 0 else np.inf, (cap + noise(cap)) / paid),
+            1.0 + shared[LIMIT_DUAL, 0, period],
+        )
+        fixed, times = base + terms[FREIGHT + band, order] + paid * times * value, paid * times - dual
+        if part < 0:
+            fixed, times = fixed + mode[SHORT_PENALTY] + mode[SHORT_RATE] * (least - others), times - mode[SHORT_RATE]
+        room = left / paid - value
+        count = _piece(pieces, count, start, min(stop, room + noise(budget)), fixed, times)
+        fixed += mode[LIMIT_PENALTY] - rate * paid * room
+        count = _piece(pieces, count, max(start, room), stop, fixed, times + rate * paid)
     return count
 
 
@@ -129,14 +164,14 @@ def _is_no_dearer(offers: Floats, one: int, other: int, most: float) -> bool:
 
 
 @leaf
-def _cut_tiers(tiers: Floats, bands: Floats, useful: float, keeping: float, offers: Floats) -> int:
+def _cut_tiers(tiers: Floats, pieces: Floats, useful: float, keeping: float, offers: Floats) -> int:
     """Fill in a stage's offers. Packs past `useful` serve nothing, and each costs `keeping` to hold to the end."""
     count, enough = 0, np.inf  # the least that an earlier tier asks for all that is useful
     for tier in range(len(tiers)):
         start, value, price = tiers[tier, START], tiers[tier, VALUE], tiers[tier, PRICE]
         first, most = count, min(tiers[tier, END], useful)
-        for band in range(len(bands)):
-            least_value, most_value = bands[band, _BAND_FROM], bands[band, _BAND_TO]
+        for piece in range(len(pieces)):
+            least_value, most_value = pieces[piece, _FROM], pieces[piece, _TO]
             low, high = start, tiers[tier, REACH if tiers[tier, FLOOR] >= least_value else END]
             if value > most_value or (value < least_value and not price):
                 continue
@@ -144,12 +179,12 @@ def _cut_tiers(tiers: Floats, bands: Floats, useful: float, keeping: float, offe
                 low += np.ceil((least_value - value) / price)
             if price:
                 high = min(high, start + np.floor((most_value - value) / price))
-            cost = tiers[tier, FEE] + bands[band, _BAND_FIXED]
-            cost += bands[band, _BAND_TIMES] * (value + price * (low - start))
+            cost = tiers[tier, FEE] + pieces[piece, _FIXED]
+            cost += pieces[piece, _TIMES] * (value + price * (low - start))
             if low > min(high, tiers[tier, END], limits.STEPS) or (low >= useful and cost + keeping * low >= enough):
                 continue
             offers[count, LOW], offers[count, HIGH] = low, high
-            offers[count, COST], offers[count, RATE] = cost, bands[band, _BAND_TIMES] * price
+            offers[count, COST], offers[count, RATE] = cost, pieces[piece, _TIMES] * price
             place = count
             for rival in range(first, count):
                 if _is_no_dearer(offers, rival, count, most):
@@ -171,25 +206,25 @@ def _cut_tiers(tiers: Floats, bands: Floats, useful: float, keeping: float, offe
 @leaf
 def _set_ceiling(bounds: Floats, offers: Floats, strides: Ints, step: float, ending: Floats) -> None:
     """Lower MOST to where the last order could shrink or go at no more cost, and lift all costs to 0 or more."""
-    largest_low, cheapest, keeping, lures = 1.0, np.inf, 0.0, 0.0
+    largest_low, cheapest, keeping, lifts = 1.0, np.inf, 0.0, 0.0
     for t in range(len(strides) - 1, 0, -1):
         keeping += bounds[HOLDING, t] * step
-        largest = lure = gain = 0.0
+        largest = lift = gain = 0.0
         for offer in range(int(bounds[OFFERS, t])):
             low, cost = offers[t, offer, LOW], offers[t, offer, COST]
             largest, largest_low = max(largest, offers[t, offer, HIGH]), max(largest_low, low * strides[t])
             cheapest = min(cheapest, min(offers[t, offer, RATE], cost / low) / strides[t] + keeping)
             if cost < 0:  # in turn, an order can lift the others' lines to a threshold
-                lure, gain = max(lure, low * strides[t]), max(gain, -cost)
+                lift, gain = max(lift, low * strides[t]), max(gain, -cost)
         bounds[LARGEST, t] = largest * strides[t]
         bounds[OWNED, 0] += 2.0 * gain
-        lures += lure
-    if lures:  # the kernel's line beyond its window could sink below 0, so an offer out of reach widens the window
+        lifts += lift
+    if lifts:  # the kernel's line beyond its window could sink below 0, so an offer out of reach widens the window
         bounds[OFFERS, 0], offers[0, 0, LOW], offers[0, 0, HIGH] = 1.0, limits.STEPS, limits.STEPS
         offers[0, 0, COST] = offers[0, 0, RATE] = 0.0
     extra = np.ceil(worth_having(ending, max(cheapest, 0.0) / ending[SIZE]) / ending[SIZE]) if ending[PACE] else 0.0
     for t in range(1, len(strides)):
-        bounds[MOST, t] = min(bounds[MOST, t], bounds[LEAST, -1] + extra + lures + largest_low - 1.0)
+        bounds[MOST, t] = min(bounds[MOST, t], bounds[LEAST, -1] + extra + lifts + largest_low - 1.0)
 
 
 @leaf
@@ -218,7 +253,7 @@ def _in_steps(bounds: Floats, offers: Floats, strides: Ints, near: Floats, to_pa
 
 @inner
 def _solve(
-    bounds: Floats, offers: Floats, strides: Ints, step: float, ending: Floats, manner: Floats, is_hard: bool, x: Floats
+    bounds: Floats, offers: Floats, strides: Ints, step: float, ending: Floats, mode: Floats, is_hard: bool, x: Floats
 ) -> tuple[int, float, bool]:
     """Fill in the deliveries. Returns the status, the work, and whether the table should go first another time.
 
@@ -230,7 +265,7 @@ def _solve(
     loose, pieces = np.empty(offers.shape) if is_mixed else offers, np.int64(_FEW_PIECES)
     for attempt in range(1 if is_hard else 0, 2):
         if attempt or is_mixed:
-            limit = CELLS_HANDLED if attempt else manner[CELLS]
+            limit = CELLS_HANDLED if attempt else mode[CELLS]
             status, _, cells = tabulate(bounds, offers, strides, step, yes, limit, x, ending)
             work += _PER_CELL * cells
             if status != TOO_MUCH_WORK:
@@ -244,11 +279,11 @@ def _solve(
                 budget = limits.PIECES_HANDLED if attempt else pieces
                 status, _, left = search(own, loose, step, yes, not yes, budget, x, ending)  # type: ignore[arg-type]
                 work += _PER_PIECE * (budget - left)
-                is_hard |= status == TOO_MUCH_WORK and not to_packs and not manner[IN_TURN]
+                is_hard |= status == TOO_MUCH_WORK and not to_packs and not mode[IN_TURN]
                 if to_packs and status != SOLVED:
                     status = TOO_MUCH_WORK
                 is_whole = True
-                for t in range(len(strides) if status == SOLVED and is_mixed and manner[WHOLE_PACKS] else 0):
+                for t in range(len(strides) if status == SOLVED and is_mixed and mode[WHOLE_PACKS] else 0):
                     is_whole &= x[t] % strides[t] == 0
         if status != TOO_MUCH_WORK:
             return status, work, is_hard
@@ -269,43 +304,106 @@ def _write_lines(stock: Floats, links: Ints, tiers: Floats, step: float, first: 
             own += tiers[tier, FEE]
         lines[STEPS, stage], lines[GOODS, stage] = steps, goods
         total += steps
-        own += stock[KEEPS, stage] * max(total * step + stock[OWNS, stage], 0.0)
+        own += stock[STOCK_HOLDING, stage] * max(total * step + stock[STOCK_OWNED, stage], 0.0)
     return own
 
 
 @leaf
-def _charge(links: Ints, terms: Floats, money: Floats, shares: Floats, first: int, stop: int, lines: Floats) -> float:
-    """Put each of an item's orders in its cheapest band, and return what they are charged."""
-    charged = 0.0
+def _charge(
+    stock: Floats,
+    links: Ints,
+    uses: Floats,
+    terms: Floats,
+    shared: Floats,
+    shares: Floats,
+    first: int,
+    stop: int,
+    lines: Floats,
+) -> float:
+    """Put each of an item's orders in its cheapest band, and return what the multipliers charge its plan."""
+    charged = x = 0.0
     for stage in range(first, stop):
         order, goods, least = links[ORDER, stage], lines[GOODS, stage], np.inf
         lines[BAND, stage] = -1.0
         if lines[STEPS, stage]:
+            x += lines[STEPS, stage]
+            times = 1.0 + shared[LIMIT_DUAL, 0, order % shared.shape[2]]
             for band in range(len(shares)):
-                cost = shares[band, stage] - terms[PULL + band, order] * min(goods, terms[FROM + band, order])
-                if terms[OPEN + band, order] and cost < least:
+                cost = shares[band, stage] + goods * terms[PAID + band, order] * times
+                cost -= terms[THRESHOLD_DUAL + band, order] * min(goods, terms[THRESHOLD + band, order])
+                if terms[ALLOWED + band, order] and cost < least:
                     least, lines[BAND, stage] = cost, band
-            charged += least + goods * (1.0 + money[SURCHARGE, order % money.shape[1]])
+            charged += least
+        for limit in range(len(uses)):
+            charged += (
+                shared[LIMIT_DUAL, limit + 1, links[PERIOD, stage]] * uses[limit, stage] * (x - stock[BASE_X, stage])
+            )
     return charged
 
 
 @inner
 def _book(
-    links: Ints, terms: Floats, money: Floats, manner: Floats, first: int, stop: int, lines: Floats, sign: float
+    stock: Floats,
+    links: Ints,
+    uses: Floats,
+    terms: Floats,
+    shared: Floats,
+    mode: Floats,
+    first: int,
+    stop: int,
+    lines: Floats,
+    sign: float,
 ) -> float:
-    """Add an item's lines to the totals, or take them off. Returns what they cost: infinity if they cannot stay."""
-    cost = 0.0
+    """Add an item's plan to the totals, or take it off. Returns what it is charged: infinity if it cannot stay."""
+    cost = x = 0.0
     for stage in range(first, stop):
         if lines[STEPS, stage]:
-            order, goods = links[ORDER, stage], lines[GOODS, stage]
-            period, before = order % money.shape[1], _bill(terms, money, manner, order)
-            terms[TOTAL, order] += sign * goods
+            order, x = links[ORDER, stage], x + lines[STEPS, stage]
+            before, paid = _bill(terms, shared, mode, order), _paid(terms, order)
+            terms[TOTAL, order] += sign * lines[GOODS, stage]
             terms[LINES, order] += sign
-            money[SPENT, period] += sign * goods
-            cost += sign * (_bill(terms, money, manner, order) - before) + goods * (1.0 + money[SURCHARGE, period])
-            if lines[STEPS, stage] % links[STRIDE, stage] or not terms[OPEN, order]:
+            shared[USED, 0, order % shared.shape[2]] += _paid(terms, order) - paid
+            cost += sign * (_bill(terms, shared, mode, order) - before)
+            if lines[STEPS, stage] % links[STRIDE, stage] or not terms[ALLOWED, order]:
                 cost = np.inf
+        for limit in range(1, len(uses) + 1):
+            period, used = links[PERIOD, stage], uses[limit - 1, stage] * (x - stock[BASE_X, stage])
+            before = _limit_penalty(shared, mode, limit, period)
+            shared[USED, limit, period] += sign * used
+            cost += (
+                sign * (_limit_penalty(shared, mode, limit, period) - before) + used * shared[LIMIT_DUAL, limit, period]
+            )
     return cost
+
+
+@leaf
+def _limit_stock(
+    stock: Floats,
+    links: Ints,
+    uses: Floats,
+    shared: Floats,
+    mode: Floats,
+    step: float,
+    first: int,
+    lines: Floats,
+    bounds: Floats,
+) -> None:
+    """Make the limits on stock a holding cost. In turn, an item may also take no more room than it has or finds."""
+    x = 0.0
+    for t in range(1, bounds.shape[1]):
+        stage = first + t - 1
+        x, period = x + lines[STEPS, stage], links[PERIOD, stage]
+        for limit in range(1, len(uses) + 1):
+            use, dual, capacity = (
+                uses[limit - 1, stage],
+                shared[LIMIT_DUAL, limit, period],
+                shared[CAPACITY, limit, period],
+            )
+            if use and mode[IN_TURN]:
+                fits = stock[BASE_X, stage] + np.floor((capacity + noise(capacity) - shared[USED, limit, period]) / use)
+                bounds[MOST, t] = min(bounds[MOST, t], max(fits, x))
+                dual += mode[LIMIT_RATE] if x > fits else 0.0
+            bounds[HOLDING, t] += dual * use / step
 
 
 @entry
@@ -317,51 +415,56 @@ def replan(
     stock: Floats,
     links: Ints,
     tiers: Floats,
+    uses: Floats,
     is_hard: Ints,
     terms: Floats,
-    money: Floats,
+    shared: Floats,
     shares: Floats,
-    manner: Floats,
+    mode: Floats,
     lines: Floats,
     sums: Floats,
 ) -> None:
     """Replan these items in `lines` and `sums`. Item i has the stages from `starts[i]` up to `starts[i + 1]`.
 
-    By shares, an order pays `shares[band, stage]`. In turn, `terms` and `money` hold the totals of all items, and
-    an item keeps its plan unless the new one is cheaper.
+    In the relaxation, an order pays `shares[band, stage]`. In turn, `terms` and `shared` hold the totals of all items,
+    and an item keeps its plan unless the new one is cheaper.
     """
-    bands, in_turn = np.empty((_BANDS, 4)), manner[IN_TURN] > 0
+    pieces, in_turn = np.empty((_MOST_PIECES, 4)), mode[IN_TURN] > 0
     for item in items:
         first, stop, step, ending = starts[item], starts[item + 1], steps[item], endings[item]
         count, widest, tier_count = stop - first, 1, 0
         for stage in range(first, stop):
             widest = max(widest, links[LAST_TIER, stage] - links[FIRST_TIER, stage])
         # Stage 0 orders nothing. Its holding cost is a constant that keeps the kernel's values at 0 or more.
-        bounds, offers = np.zeros((BOUNDS, count + 1)), np.empty((count + 1, _BANDS * widest + 1, 4))
+        bounds, offers = np.zeros((BOUNDS, count + 1)), np.empty((count + 1, _MOST_PIECES * widest + 1, 4))
         strides, x, kept = np.ones(count + 1, np.int64), np.zeros(count + 1), np.empty(count)
-        bounds[HOLDING, 0] = 1.0
-        before = _book(links, terms, money, manner, first, stop, lines, -1.0) + sums[OWN, item] if in_turn else np.inf
+        bounds[HOLDING, 0], before = 1.0, np.inf
+        if in_turn:
+            before = _book(stock, links, uses, terms, shared, mode, first, stop, lines, -1.0) + sums[OWN, item]
 
-        useful = stock[NEEDS, stop - 1] + (np.ceil(ending[USABLE] / ending[SIZE]) if ending[PACE] else 0.0)
+        useful = stock[LEAST_X, stop - 1] + (np.ceil(ending[USABLE] / ending[SIZE]) if ending[PACE] else 0.0)
         keeping = 0.0
         for t in range(count, 0, -1):
             stage = first + t - 1
-            bounds[OWNED, t], bounds[HOLDING, t] = stock[OWNS, stage], stock[KEEPS, stage]
-            bounds[LEAST, t], bounds[MOST, t] = stock[NEEDS, stage], stock[HOLDS, stage]
+            bounds[OWNED, t], bounds[HOLDING, t] = stock[STOCK_OWNED, stage], stock[STOCK_HOLDING, stage]
+            bounds[LEAST, t], bounds[MOST, t] = stock[LEAST_X, stage], stock[MOST_X, stage]
+            bounds[CUTOFF, t] = stock[CUTOFF_X, stage]
             strides[t], order, kept[t - 1] = links[STRIDE, stage], links[ORDER, stage], lines[STEPS, stage]
-            keeping += stock[KEEPS, stage] * step
+            keeping += stock[STOCK_HOLDING, stage] * step
             if in_turn:
-                used = _bands_in_turn(terms, money, manner, order, bands)
+                used = _pieces_in_turn(terms, shared, mode, order, pieces)
             else:
-                used = _bands_by_shares(terms, money, shares, stage, order, bands)
+                used = _relaxed_pieces(terms, shared, shares, stage, order, pieces)
             if used:
                 own_tiers = tiers[links[FIRST_TIER, stage] : links[LAST_TIER, stage]]
-                packs = np.ceil((useful - (stock[NEEDS, stage - 1] if t > 1 else 0.0)) / strides[t])
-                bounds[OFFERS, t] = _cut_tiers(own_tiers, bands[:used], packs, keeping * strides[t], offers[t])
+                packs = np.ceil((useful - (stock[LEAST_X, stage - 1] if t > 1 else 0.0)) / strides[t])
+                bounds[OFFERS, t] = _cut_tiers(own_tiers, pieces[:used], packs, keeping * strides[t], offers[t])
                 tier_count += used * len(own_tiers)
+        if len(uses):
+            _limit_stock(stock, links, uses, shared, mode, step, first, lines, bounds)
         _set_ceiling(bounds, offers, strides, step, ending)
-        status, work, hard = _solve(bounds, offers, strides, step, ending, manner, is_hard[item] > 0, x)
-        is_hard[item], sums[WORK, item] = hard, work + _PER_ITEM + _PER_TIER * (tier_count + count)
+        status, work, hard = _solve(bounds, offers, strides, step, ending, mode, is_hard[item] > 0, x)
+        is_hard[item], sums[SPENT_WORK, item] = hard, work + _PER_ITEM + _PER_TIER * (tier_count + count)
 
         if status != SOLVED and not in_turn:
             sums[CHARGED, item] = np.inf if status == INFEASIBLE else np.nan
@@ -371,11 +474,13 @@ def replan(
             total = 0.0
             for size in chosen:
                 total += size
-            sums[OWN, item] = _write_lines(stock, links, tiers, step, first, chosen, lines) - credit(ending, total)
+            own = sums[OWN, item] = _write_lines(stock, links, tiers, step, first, chosen, lines) - credit(
+                ending, total
+            )
             if not in_turn:
-                sums[CHARGED, item] = sums[OWN, item] + _charge(links, terms, money, shares, first, stop, lines)
+                sums[CHARGED, item] = own + _charge(stock, links, uses, terms, shared, shares, first, stop, lines)
                 break
-            sums[CHARGED, item] = sums[OWN, item] + _book(links, terms, money, manner, first, stop, lines, 1.0)
+            sums[CHARGED, item] = own + _book(stock, links, uses, terms, shared, mode, first, stop, lines, 1.0)
             if trial or sums[CHARGED, item] <= before:
                 break
-            _book(links, terms, money, manner, first, stop, lines, -1.0)
+            _book(stock, links, uses, terms, shared, mode, first, stop, lines, -1.0)

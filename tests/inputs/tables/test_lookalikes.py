@@ -32,7 +32,8 @@ def test_what_was_bought_each_time_is_no_price_break(plan):
 
 
 def test_dated_breaks_raise_no_question(plan):
-    breaks = "Item,Date,Qty,Price\nA,2027-01-01,1,3\nA,2027-01-01,70,2\nA,2027-02-01,1,4\nA,2027-02-01,70,3\nB,2027-01-01,1,1"
+    breaks = "Item,Date,Qty,Price\nA,2027-01-01,1,3\nA,2027-01-01,70,2\n"
+    breaks += "A,2027-02-01,1,4\nA,2027-02-01,70,3\nB,2027-01-01,1,1"
     assert plan("d.csv --prices p.csv", d=GRID, p=breaks).status == 0
 
 

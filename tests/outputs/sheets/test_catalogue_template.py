@@ -39,7 +39,8 @@ def test_the_example_is_a_going_concern_that_uses_every_sheet(path):
     assert spend[0] < spend.mean()
     assert spend.max() < 2 * spend.mean()
     assert (spend <= result.spend["budget"]).all()
-    assert result.freight_cost > 0
+    assert min(result.freight_cost, result.order_discount, result.firm_order_cost) > 0
+    assert 0.7 < (result.spend["space_used"] / result.spend["space_limit"]).max() <= 1
     assert result.catalogue.problem(result.index_of("CABLE-104")).receipts[0] == 500
     assert all(sum(orders) for orders in result.orders_by_supplier(result.index_of("PUMP-108")).values())
 
@@ -61,8 +62,9 @@ def test_a_first_plan_does_not_load_highs(path):
     assert run.stdout.endswith("False\n")
 
 
-SUPPLIERS, OPEN_ORDERS, NAMES, BUDGET = (
-    ("Suppliers", "A4:D20"),
+SUPPLIERS, FIRM_ORDERS, OPEN_ORDERS, NAMES, BUDGET = (
+    ("Suppliers", "A4:F20"),
+    ("Firm orders", "A4:D20"),
     ("Open orders", "A4:C20"),
     ("Prices", "B4:B40"),
     ("Settings", "B4:B4"),
@@ -74,9 +76,9 @@ SUPPLIERS, OPEN_ORDERS, NAMES, BUDGET = (
     [
         ([SUPPLIERS], False),
         ([OPEN_ORDERS, BUDGET], True),
-        ([SUPPLIERS, NAMES], False),
-        ([("Settings", "B4:B6")], True),
-        ([SUPPLIERS, OPEN_ORDERS, NAMES, ("Settings", "A4:B6")], False),
+        ([SUPPLIERS, FIRM_ORDERS, NAMES], False),
+        ([("Settings", "B4:B8")], True),
+        ([SUPPLIERS, FIRM_ORDERS, OPEN_ORDERS, NAMES, ("Settings", "A4:B8")], False),
     ],
 )
 def test_what_a_buyer_does_not_have_may_be_cleared(path, cleared, has_freight):

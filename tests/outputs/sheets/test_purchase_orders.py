@@ -92,7 +92,10 @@ def test_the_sheets(result, tmp_path):
     assert "may end with more stock" in summary[2][0]
     assert summary[3:6] == [["Total cost", 340], ["Items", 307], ["Freight", 33]]
     assert summary[7:9] == [
-        ["Planning together saves 20.00 against planning each item alone, with 4 purchase orders against 5."],
+        [
+            "Planning together saves 20.00 against planning each item alone, with a period's orders to one supplier"
+            " sent as one. It takes 4 purchase orders against 5."
+        ],
         ["The budget is kept in every period. It has least to spare in Jan 2027: goods for 285.00 of 300.00."],
     ]
     assert [row[:6] for row in summary[11:16]] == [
@@ -118,9 +121,15 @@ def test_the_sheets(result, tmp_path):
         [0, 0, 300, 0, 0, 0],
         [1, 12, 1, 0, 13],
     ]
-    assert rows_of(path, "Reasons")[4:] == [
-        ["valve", "10 in all from Far", "Without Far, the item planned alone would cost 100.00 more."],
+    reasons = rows_of(path, "Reasons")
+    assert reasons[4] == [
+        *("Purchase order 1", "North", "In Jan 2027, for 25.00", 5),
+        "Without it bolt would run short in Jan 2027,"
+        " and its items pay 5.00 more than they would alone, to share freight.",
+    ]
+    assert reasons[-3:] == [
         ["valve", "2 in all from =Near", "Without =Near, no plan meets the demand as early and keeps the rules."],
+        ["valve", "10 in all from Far", 100, "Without Far, the item planned alone would cost 100.00 more."],
         [
             *("nut", "5 in Jan 2027", "5 in Feb 2027", 5),
             "Brought forward to share freight. As planned alone, freight would cost 25.00 more.",

@@ -9,9 +9,12 @@ import pytest
 
 from dls.model import limits
 from dls.model.errors import InfeasibleError, LimitError
+from dls.model.item import Item
+from dls.model.options import BUDGET
 from dls.model.problem import make_problem
+from dls.model.shared_limits import Basis, SharedLimit
 from dls.model.supply import Supplier
-from dls.solver.joint import form, jobs, plan_jointly, solve
+from dls.solver.joint import jobs, model, plan_jointly, planner
 from dls.solver.joint.audit import audited
 from dls.solver.joint.pricing import STEPS
 
@@ -26,15 +29,19 @@ def catalogue(count, suppliers=1, periods=12, **terms):
         demand = [draw.randint(0, 2 * size) for _ in range(periods)]
         return make_problem(demand, 10, 0.03 * price, [(0, price), (3 * size, 0.95 * price)])
 
-    items = [[(number % suppliers, problem())] for number in range(count)]
+    items = [Item([problem()], [number % suppliers]) for number in range(count)]
     return items, [Supplier(f"S{number}", **terms) for number in range(suppliers)]
+
+
+def budget_of(items, capacity):
+    return [SharedLimit(BUDGET, Basis.SPEND, np.ones(items), np.array(capacity, float))] if capacity else []
 
 
 @pytest.fixture
 def cores(monkeypatch):
     """Sets how many there are, whatever the machine has."""
     monkeypatch.setattr(jobs, "is_compiled", lambda *_: True)
-    monkeypatch.setattr(form, "_STAGES_TO_SHARE", 100)
+    monkeypatch.setattr(model, "_STAGES_TO_SHARE", 100)
     return lambda count: monkeypatch.setattr("dls.solver.batch.usable_cores", lambda: count)
 
 
@@ -44,7 +51,7 @@ def test_the_plan_and_its_bound_are_the_same_on_any_number_of_cores(cores, suppl
     for count in (1, 2, 3):
         cores(count)
         given = catalogue(45, suppliers, **VALUES)
-        found.append(plan_jointly(*given, budget and np.full(12, budget), effort=0.03))
+        found.append(plan_jointly(*given, budget_of(45, budget and [budget] * 12), effort=0.03))
     assert found[0].gap > 0  # so the limit on work ended the search
     for other in found[1:]:
         assert other.lower_bound == found[0].lower_bound
@@ -59,7 +66,7 @@ def test_groups_that_share_nothing_are_searched_at_the_same_time(cores, monkeypa
 
 
 def test_an_item_with_two_suppliers_joins_their_groups():
-    assert solve.linked_groups({0: [1], 1: [2], 2: [], 3: [3], 4: [2, 1], 5: []}) == [[0, 1, 4], [2], [3], [5]]
+    assert planner.linked_groups({0: [1], 1: [2], 2: [], 3: [3], 4: [2, 1], 5: []}) == [[0, 1, 4], [2], [3], [5]]
 
 
 def test_more_effort_buys_a_tighter_bound():
@@ -94,12 +101,12 @@ def test_a_group_past_the_limit_is_refused_before_any_item_is_planned(monkeypatc
     monkeypatch.setattr(limits, "GROUP_ORDERS", 60)
     given = catalogue(10, 2, freight=50)
     assert len(plan_jointly(*given).groups) == 2
-    monkeypatch.setattr(solve, "_plan_alone", None)
+    monkeypatch.setattr(planner, "plan_from_first_start", None)
     with pytest.raises(LimitError, match=r"10 items share .* 10 offers times 12 periods are past the limit of 60"):
-        plan_jointly(*given, np.full(12, 1e9))
+        plan_jointly(*given, budget_of(10, [1e9] * 12))
 
 
-PAIR = [[(0, make_problem([10, 10], 0, 1, [(0, 5)], order_multiple=5))] for _ in range(2)]
+PAIR = [Item([make_problem([10, 10], 0, 1, [(0, 5)], order_multiple=5)], [0])] * 2
 
 
 @pytest.mark.parametrize(
@@ -116,16 +123,16 @@ PAIR = [[(0, make_problem([10, 10], 0, 1, [(0, 5)], order_multiple=5))] for _ in
 def test_the_audit_finds_each_broken_rule_and_a_wrong_cost(first, terms, budget, cost, fault):
     orders = [np.array([first], float), np.array([[10.0, 10.0]])]
     with pytest.raises(RuntimeError, match=f"failed its audit.*{fault}"):
-        audited(PAIR, [Supplier("S", **terms)], budget and np.array(budget, float), orders, cost)
+        audited(PAIR, [Supplier("S", **terms)], budget_of(2, budget), orders, cost)
 
 
 def test_no_plan_is_returned_without_the_audit(monkeypatch):
     plan_group = jobs.plan_group
 
     def one_pack_short(*given):
-        draft = (found := plan_group(*given)).draft.copy()
-        draft.lines[STEPS, 0] -= 1
-        return replace(found, draft=draft)
+        candidate = (found := plan_group(*given)).candidate.copy()
+        candidate.lines[STEPS, 0] -= 1
+        return replace(found, candidate=candidate)
 
     monkeypatch.setattr(jobs, "plan_group", one_pack_short)
     with pytest.raises(RuntimeError, match="failed its audit"):
@@ -141,18 +148,20 @@ def test_no_plan_is_returned_without_the_audit(monkeypatch):
 )
 def test_a_budget_that_cannot_be_kept_names_the_period_and_the_amount(budget, period, words):
     with pytest.raises(InfeasibleError, match=f"No plan exists .* period {period + 1}: .*{words}") as refusal:
-        plan_jointly(PAIR, [Supplier("S")], np.array(budget, float))
+        plan_jointly(PAIR, [Supplier("S")], budget_of(2, budget))
     assert (refusal.value.argument, refusal.value.period) == ("budget", period)
 
 
 def test_a_budget_below_the_minimum_value_is_short_by_their_difference():
     with pytest.raises(InfeasibleError, match=r"period 1: .* at least 150\.00, which is 30\.00 more"):
-        plan_jointly(PAIR, [Supplier("S", min_order_value=150)], np.array([120.0, 120.0]))
+        plan_jointly(PAIR, [Supplier("S", min_order_value=150)], budget_of(2, [120, 120]))
 
 
 def test_a_minimum_value_out_of_reach_leaves_out_only_its_group():
-    capped = [[(0, problem.changed(max_order=10))] for ((_, problem),) in PAIR]
-    found = plan_jointly([*capped, [(1, PAIR[0][0][1])]], [Supplier("Far", min_order_value=500), Supplier("Near", 7)])
+    capped = [Item([PAIR[0].offers[0].changed(max_order=10)], [0])] * 2
+    found = plan_jointly(
+        [*capped, Item(PAIR[0].offers, [1])], [Supplier("Far", min_order_value=500), Supplier("Near", 7)]
+    )
     assert list(found.errors) == [0, 1]
     assert "No plan exists that reaches the min_order_value of Far (500.00)" in str(found.errors[0])
     assert found.priced.total_cost == 114
