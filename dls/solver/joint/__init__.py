@@ -23,6 +23,7 @@ planner           splits the items into groups, and puts their plans together
 model             the formulation as arrays, which item_model and building fill
 pricing           the subproblem of one item, in compiled code
 lagrangian        the bound, and the subgradient method that tunes its multipliers
+restricted        a quick stand-in for the subproblem, on which most of that tuning runs
 master            column generation, once every purchase order's band is fixed
 branch_and_bound  the search: on bands first, and then on the items' deliveries
 heuristics        plans that keep every rule; levelling gives them a start under a tight limit

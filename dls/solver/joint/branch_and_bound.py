@@ -71,6 +71,10 @@ class BranchAndBound:
         # The pattern whose master problem has the least cost so far, and the patterns next to it that are untried.
         self._best_master: _Solved | None = None
         self._neighbours: list[Ints] = []
+        is_restricted = model.can_restrict
+        self._root, self._node = (
+            (SEARCH.restricted_root, SEARCH.restricted_node) if is_restricted else (SEARCH.root, SEARCH.node)
+        )
         self._is_mixed = bool((model.links[STRIDE] > 1).any())
 
     def is_closed(self, bound: float) -> bool:
@@ -104,7 +108,8 @@ class BranchAndBound:
     def _try_quickly(self) -> None:
         """A few iterations often prove a small group's plan, which then needs no compiler."""
         states, multipliers = self.model.states, self._subgradient.start()
-        for schedule in SEARCH.quick_runs if (states.sum(axis=0) > 1).any() else ():
+        runs = SEARCH.restricted_quick_runs if self.model.can_restrict else SEARCH.quick_runs
+        for schedule in runs if (states.sum(axis=0) > 1).any() else ():
             if self.is_closed(self.bound):
                 return
             relaxation = self._subgradient.run(states, multipliers, schedule, self.is_closed)
@@ -118,10 +123,10 @@ class BranchAndBound:
         before, has_choice = work.spent, (model.states.sum(axis=0) > 1).any()
         first = subgradient.run(model.states, subgradient.start(), replace(SEARCH.root, iterations=1), self.is_closed)
         affordable = SEARCH.root_share * work.left / (work.spent - before)
-        count = int(np.clip(affordable, SEARCH.fewest_root_iterations, SEARCH.root.iterations))
+        count = int(min(max(affordable, SEARCH.fewest_root_iterations), self._root.iterations))
         if not has_choice and model.count <= SEARCH.most_items_in_master:
             count = SEARCH.fewest_root_iterations if model.has_limits else 1
-        root = subgradient.run(model.states, first.multipliers, replace(SEARCH.root, iterations=count), self.is_closed)
+        root = subgradient.run(model.states, first.multipliers, replace(self._root, iterations=count), self.is_closed)
         self.bound = max(self.bound, root.bound)
         if root.bound == math.inf:
             return
@@ -210,7 +215,7 @@ class BranchAndBound:
         for is_chosen in (True, False):
             child = states.copy()
             child[:, order] &= (np.arange(len(states)) == state) == is_chosen
-            relaxation = self._subgradient.run(child, node.relaxation.multipliers, SEARCH.node, self.is_closed)
+            relaxation = self._subgradient.run(child, node.relaxation.multipliers, self._node, self.is_closed)
             self._add_state_node(max(bound, relaxation.bound), child, relaxation)
 
     def _add_state_node(self, bound: float, states: Flags, relaxation: Relaxation) -> None:
@@ -272,7 +277,7 @@ class BranchAndBound:
         if not model.has_values:
             incumbent.offer(candidate)
         elif model.count > SEARCH.most_items_in_master:
-            fixed = self._subgradient.run(model.states_of(pattern), relaxation.multipliers, SEARCH.node, self.is_closed)
+            fixed = self._subgradient.run(model.states_of(pattern), relaxation.multipliers, self._node, self.is_closed)
             if not self.is_closed(fixed.bound):
                 incumbent.repair(self._subgradient.candidate.copy(), self._duals(pattern, fixed))
         else:

@@ -7,12 +7,14 @@ quotients, which every machine rounds alike.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dls.model.problem import Floats
 from dls.solver.joint.model import Charges, Flags, Model
 from dls.solver.joint.pricing import BAND, FIRM, FREIGHT, GOODS, LIMIT_DUAL, THRESHOLD, THRESHOLD_DUAL
+from dls.solver.joint.restricted import Restricted
 from dls.solver.joint.tuning import SEARCH, SUBGRADIENT, WORK, Schedule
 from dls.solver.joint.work import Work
 
@@ -39,6 +41,13 @@ class Relaxation:
     bound: float
     multipliers: Multipliers
     usage: Floats
+
+
+def _step_sizes(schedule: Schedule, count: int) -> Floats:
+    """This many steps, whose fourth roots fall evenly from the schedule's first to its last."""
+    fall = math.sqrt(math.sqrt(schedule.last_step / schedule.first_step))
+    roots = 1.0 - (1.0 - fall) * np.arange(count) / max(count, 1)
+    return schedule.first_step * roots * roots * roots * roots
 
 
 class Subgradient:
@@ -90,12 +99,14 @@ class Subgradient:
 
     def run(self, states: Flags, at: Multipliers, schedule: Schedule, is_enough: Callable[[float], bool]) -> Relaxation:
         """Tunes the multipliers for the plans that keep to `states`, until a bound `is_enough`."""
+        if schedule.restricted:
+            return self._run_restricted(states, at, schedule, is_enough)
         charges, is_open, count = self.model.charges(states), states.sum(axis=0) > 1, schedule.iterations
         at = replace(at, band=at.band * is_open, threshold=at.threshold * states[:-1])
         best, kept, mean, usage = -math.inf, at, np.zeros(states.shape), np.zeros(states.shape)
         direction: list[Floats] = [np.zeros(1)] * 4
-        fall, momentum = math.sqrt(math.sqrt(schedule.last_step / schedule.first_step)), SUBGRADIENT.momentum
-        for turn in range(count):
+        momentum = SUBGRADIENT.momentum
+        for turn, step in enumerate(_step_sizes(schedule, count).tolist()):
             bound, costs = self._evaluate(states, at, charges, SEARCH.quick_cells)
             if bound > best:
                 best, kept = bound, at
@@ -111,9 +122,29 @@ class Subgradient:
             if self.model.has_values:
                 slopes += self._violations(is_used, usage, at.threshold)
             direction = [momentum * old + (1.0 - momentum) * new for old, new in zip(direction, slopes, strict=False)]
-            root = 1.0 - (1.0 - fall) * turn / count
-            at = self._moved(at, direction, schedule.first_step * root * root * root * root, states, is_open)
+            at = self._moved(at, direction, step, states, is_open)
         return Relaxation(best, kept, np.clip(mean, 0.0, 1.0) * states)
+
+    @cached_property
+    def _restricted(self) -> Restricted:
+        return Restricted(self.model, self.work)
+
+    def _run_restricted(
+        self, states: Flags, at: Multipliers, schedule: Schedule, is_enough: Callable[[float], bool]
+    ) -> Relaxation:
+        """As `run`, with many cheap iterations between the exact ones."""
+        charges, best, kept = self.model.charges(states), -math.inf, at
+        direction, placed = np.zeros(len(self.model.item)), states[0] * 0.5
+        rounds = max(schedule.iterations - 1, 0)
+        for sizes in [*_step_sizes(schedule, rounds * schedule.restricted).reshape(rounds, schedule.restricted), None]:
+            if (bound := self._evaluate(states, at, charges, SEARCH.quick_cells)[0]) > best:
+                best, kept = bound, at
+            if sizes is None or bound == math.inf or is_enough(best):
+                break
+            shares, placed = self._restricted.tune(self.candidate, states, at.setup_shares, direction, sizes)
+            at = replace(at, setup_shares=shares)
+        placed = np.where(states[1], np.clip(placed, 0.0, 1.0), 1.0)
+        return Relaxation(best, kept, np.array([placed, 1.0 - placed]) * states)
 
     def _violations(self, is_used: Flags, usage: Floats, rebate: Floats) -> list[Floats]:
         """The shares by which the thresholds are missed, and by which the limits are passed."""

@@ -49,7 +49,7 @@ from dls.solver.joint.pricing import (
     THRESHOLD,
     VALUE,
 )
-from dls.solver.joint.tuning import SEARCH, WORK
+from dls.solver.joint.tuning import SEARCH, SUBGRADIENT, WORK
 from dls.solver.joint.work import Work
 
 Flags = NDArray[np.bool_]
@@ -193,6 +193,11 @@ class Model:
     def has_values(self) -> bool:
         """Whether it matters how much is ordered, and not only which purchase orders are placed."""
         return self.has_limits or bool(self.thresholds.any())
+
+    @property
+    def can_restrict(self) -> bool:
+        """Whether only freight links the items, and they are few enough for the restricted subproblem."""
+        return not self.has_values and self.bands == 1 and len(self.item) <= SUBGRADIENT.most_stages_restricted
 
     @cached_property
     def choices(self) -> int:

@@ -3,7 +3,7 @@
 What an order of each value is charged is given as pieces: ranges of value, each with a fixed cost and a multiple of
 the value. An item's offers to the kernel are its tiers cut by those pieces. There are two ways to charge. In the
 Lagrangian relaxation an item pays the multipliers. In turn, as the heuristics plan, it pays what its lines add to the
-other items' purchase orders. All compiled code of the joint solver is in this file.
+other items' purchase orders.
 """
 
 import numpy as np

@@ -11,15 +11,20 @@ class Schedule:
     # The step size falls from the first to the last.
     first_step: float
     last_step: float
+    # How many iterations on the restricted subproblem follow each exact one, where there is one.
+    restricted: int = 0
 
 
 @dataclass(frozen=True)
 class WorkTuning:
     """The work allowed at an effort of 1, and what each step counts as. A unit is about a microsecond."""
 
-    # All groups share the fixed part. Each stage adds to that, up to a most that keeps small groups quick.
+    # All groups share the fixed part. Each stage adds to that, up to a most that keeps small groups quick. It adds
+    # less to a group that the restricted subproblem serves, unless that has too many stages for branching to pay.
     fixed: float = 9e6
     per_stage: float = 600.0
+    per_stage_restricted: float = 60.0
+    most_stages_to_branch: int = 5_000
     most_per_stage: float = 8_000.0
     # What a call of the pricing step costs besides its items.
     pricing_call: float = 25.0
@@ -28,6 +33,9 @@ class WorkTuning:
     iteration_per_stage: float = 0.04
     check: float = 60.0
     check_per_stage: float = 0.02
+    # An iteration on the restricted subproblem: for each arc, and for each stage.
+    restricted_arc: float = 0.002
+    restricted_stage: float = 0.012
     # A master problem: to build, to run, for each of its entries, and for each pivot without and with its entries.
     master: float = 500.0
     master_run: float = 500.0
@@ -52,6 +60,10 @@ class SubgradientTuning:
     # No multiplier on money grows past this, and no setup share falls below that.
     largest_multiplier: float = 1e3
     least_share: float = 1e-11
+    # The restricted subproblem keeps this many states and arcs a stage, 127 at most, in a group of up to this size.
+    states_kept: int = 32
+    arcs_kept: int = 64
+    most_stages_restricted: int = 150_000
 
 
 @dataclass(frozen=True)
@@ -66,6 +78,10 @@ class SearchTuning:
     root_share: float = 0.4
     fewest_root_iterations: int = 30
     node: Schedule = Schedule(20, 0.4, 0.04)
+    # These take their place where only freight links the items.
+    restricted_quick_runs: tuple[Schedule, ...] = (Schedule(4, 1.0, 0.3, 8), Schedule(5, 0.6, 0.05, 20))
+    restricted_root: Schedule = Schedule(30, 1.2, 0.02, 12)
+    restricted_node: Schedule = Schedule(4, 0.4, 0.04, 20)
     # The offsets at which the root's fractional purchase orders are rounded, and those that a node draws from.
     root_offsets: tuple[float, ...] = (0.5, 0.8, 0.25, 0.99)
     node_offsets: tuple[float, float] = (0.2, 0.9)
