@@ -271,8 +271,8 @@ def read_back(
     return True
 
 
-@inner
-def search(
+@entry
+def _search(
     bounds: Floats,
     offers: Floats,
     step: float,
@@ -282,10 +282,7 @@ def search(
     deliveries: Floats,
     ending: Floats,
 ) -> tuple[int, float, int]:
-    """Fill in the cheapest plan's deliveries in steps. This tightens `bounds`.
-
-    Returns the status, what allowing leftover would save (with `weigh_leftover`), and the budget left.
-    """
+    """The work of `search`. It is an entry, so that it is compiled once for all the entries that call it."""
     if step == 0:
         return TOO_MANY_STEPS, 0.0, budget
     tighten(bounds)
@@ -304,3 +301,22 @@ def search(
         if proven and read_back(bounds, offers, pool, starts, edges, x, deliveries):
             return SOLVED, saving, budget
         window *= 2.0
+
+
+@inner
+def search(
+    bounds: Floats,
+    offers: Floats,
+    step: float,
+    allow_leftover: bool,
+    weigh_leftover: bool,
+    budget: int,
+    deliveries: Floats,
+    ending: Floats,
+) -> tuple[int, float, int]:
+    """Fill in the cheapest plan's deliveries in steps. This tightens `bounds`.
+
+    Returns the status, what allowing leftover would save (with `weigh_leftover`), and the budget left.
+    """
+    # The casts keep Numba from compiling it once more for each constant that a caller passes.
+    return _search(bounds, offers, step, bool(allow_leftover), bool(weigh_leftover), int(budget), deliveries, ending)
