@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from dls.workbook.cells import Area
 Finder = Callable[[Reading], Records]
 # Past this many other readings, asking is quicker than trying.
 _TRIALS = 24
-# Past this many items times periods, a doubt that changes the demand is asked about without solving first.
+# Past this many items times periods, a doubt that changes the demand is asked about without solving first. All the
+# other doubts that change any value are then asked about with it.
 _SOLVED_AT_ONCE = 2000
 
 
@@ -72,8 +74,9 @@ def _settled(find: Finder, request: Request, is_table: bool) -> tuple[Records, R
     if not all(doubt.can_try for doubt in reading.doubts) or sum(len(d.likely) for d in reading.doubts) > _TRIALS:
         raise reading.error(reading.doubts)
     if catalogue.demand.size > _SOLVED_AT_ONCE:
-        if left := [doubt for doubt in reading.doubts if _moves_demand(doubt, find, request, catalogue)]:
-            raise reading.error(left)
+        changed = [_changed_fields(doubt, find, request, catalogue) for doubt in reading.doubts]
+        if any("demand" in names for names in changed):
+            raise reading.error([doubt for doubt, names in zip(reading.doubts, changed, strict=True) if names])
     try:
         result = plan_catalogue(catalogue, remarks, request.progress, with_savings=is_table or not records.is_single)
     except DLSError:
@@ -86,12 +89,29 @@ def _settled(find: Finder, request: Request, is_table: bool) -> tuple[Records, R
     return records, result
 
 
-def _moves_demand(doubt: Doubt, find: Finder, request: Request, catalogue: Catalogue) -> bool:
+def _changed_fields(doubt: Doubt, find: Finder, request: Request, catalogue: Catalogue) -> set[str]:
+    """The fields of the catalogue that some answer changes. An answer that cannot be read changes them all."""
+    names = {each.name for each in fields(catalogue)}
     try:
         others = (read(find, request, request.mapping.with_(choice))[1] for choice in doubt.likely)
-        return any(not np.array_equal(other.demand, catalogue.demand) for other in others)
+        return {n for other in others for n in names if not _are_equal(getattr(other, n), getattr(catalogue, n))}
     except DLSError:
-        return True
+        return names
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    """Equality for dataclasses, dictionaries and lists that hold arrays."""
+    if type(one) is not type(other):
+        return False
+    if isinstance(one, np.ndarray):
+        return np.array_equal(one, other, equal_nan=one.dtype.kind == "f")
+    if is_dataclass(one):
+        return all(_are_equal(getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
+    if isinstance(one, dict):
+        return one.keys() == other.keys() and all(_are_equal(value, other[key]) for key, value in one.items())
+    if isinstance(one, list):
+        return len(one) == len(other) and all(map(_are_equal, one, other))
+    return bool(one == other)
 
 
 def _matters(doubt: Doubt, reading: Reading, find: Finder, request: Request, result: Result) -> bool:

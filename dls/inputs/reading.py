@@ -197,7 +197,7 @@ class Reading:
     def error(self, doubts: Sequence[Doubt], faults: Sequence[Fault] = ()) -> DoubtError:
         self.doubts = list(doubts)
         self._mark(choice for doubt in doubts for choice in doubt.likely)
-        return DoubtError([*(doubt.fault for doubt in doubts), *faults], self)
+        return DoubtError([*(doubt.fault for doubt in (*doubts, *self.item_doubts.values())), *faults], self)
 
     def _mark(self, choices: Iterable[Setting]) -> None:
         for choice in choices:

@@ -37,6 +37,28 @@ def test_all_questions_come_at_once(plan):  # noqa: F811
         assert {choices[0].partition(".")[0] for choices in flags(run)} == {"demand", "items", "prices"}
 
 
+def test_a_catalogue_too_large_to_try_each_way_gets_all_its_questions_at_once_too(plan):  # noqa: F811
+    codes = [f"P{n}" for n in range(1100)]
+    demand = ["Item,Raised,Wanted,Qty", *(f"{c},2026-12-15,2027-0{m}-15,10" for c in codes for m in (1, 2))]
+    for allocated, tables in ((lambda n: n % 5, {"demand", "items"}), (lambda n: 0, {"demand"})):
+        items = ["Item,On hand,Allocated", *(f"{code},9,{allocated(n)}" for n, code in enumerate(codes))]
+        run = plan("d.csv --items i.csv --period month", d="\n".join(demand), i="\n".join(items))
+        assert {choices[0].partition(".")[0] for choices in flags(run)} == tables
+
+
+def test_a_stop_also_prints_the_questions_that_would_stop_only_some_items(plan):  # noqa: F811
+    run = plan("d.csv --items i.csv --period month", d=DATES, i="Item,On hand\nA,9\nA,4")
+    doubts = run.json["reading"]["doubts"]
+    assert [doubt["choices"][0]["table"] for doubt in doubts] == ["demand", "items"]
+    assert all(doubt["message"] in run.err for doubt in doubts)
+
+
+def test_the_column_that_holds_the_demands_codes_is_offered_first_as_the_item(plan):  # noqa: F811
+    items = "Zed,Yot,Brand,On hand\n7,1,58,9\n8,4,62,9\n9,2,63,9"
+    run = plan("d.csv --items i.csv", d="Item,2027-01\n58,10\n62,10", i=items)
+    assert ["items.item=Brand"] in [choices[:1] for choices in flags(run)]
+
+
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 @pytest.mark.parametrize(
     "header", ["$(touch x)", "`touch x`", 'it\'s "it"; touch x', "a\\", "!!", "%A% & b", "{U+41}", "\x1b[2J"]

@@ -21,7 +21,9 @@ def propose_firm_orders(part: Part, items: ItemList) -> None:
     needed = {"item": "item code"} if len(items) > 1 else {}
     for role, what in (needed | {"period": "period", "quantity": "quantity"}).items():
         if roles.one(role) is None:
-            raise part.reading.error(part.reading.doubts) if part.reading.doubts else missing(part, roles, what, role)
+            if part.reading.doubts:
+                raise part.reading.error(part.reading.doubts)
+            raise missing(part, roles, what, role, codes=items.codes if role == "item" else ())
     enter_given_filters(part)
     skip_totals(part, part.columns("item", "period")[0])
     fill_blanks(part)

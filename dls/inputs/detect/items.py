@@ -30,6 +30,13 @@ def rows_of_items(part: Part, items: ItemList) -> Mask:
     return np.array([*(code in wanted for code in codes), False])[indices]
 
 
+def _are_codes_elsewhere(part: Part, items: ItemList) -> bool:
+    """Whether the first column holds none of the demand's codes, and another column holds some."""
+    wanted = set(items.codes)
+    first, *others = (not wanted.isdisjoint(column.codes.values) for column in part.table.columns)
+    return any(others) and not first
+
+
 def propose_items(part: Part, items: ItemList, idle: Collection[str], *, holds_offers: bool) -> None:
     """With `holds_offers`, there is no price list, so the table's prices count."""
     if not part.table.has_header:
@@ -40,6 +47,7 @@ def propose_items(part: Part, items: ItemList, idle: Collection[str], *, holds_o
         not found.having("item")
         and not found[0].is_whole
         and "item" not in map(part.said, (c.name for c in found.values()))
+        and not _are_codes_elsewhere(part, items)
     ):
         found[0].favour("item")
     if not holds_offers and not any(found[n].is_whole for n in found.having("price", "pack_price")):
@@ -49,7 +57,7 @@ def propose_items(part: Part, items: ItemList, idle: Collection[str], *, holds_o
     if (item := part.column("item")) is not None:
         skip_totals(part, item)
     elif len(items) > 1 or part.table.height > 1:
-        raise missing(part, roles, "item codes", "item")
+        raise missing(part, roles, "item codes", "item", codes=items.codes)
     enter_given_filters(part)
     fill_blanks(part)
     propose_filters(part, found, among := rows_of_items(part, items))
@@ -110,7 +118,7 @@ def propose_suppliers(part: Part, names: Collection[str]) -> None:
     favour_codes(found, "supplier", names, header)
     part.roles = settle(part, SUPPLIERS, found)
     if (key := part.column("supplier")) is None:
-        raise missing(part, part.roles, "supplier", "supplier")
+        raise missing(part, part.roles, "supplier", "supplier", codes=names)
     enter_given_filters(part)
     fill_blanks(part)
     propose_filters(part, found, np.array([*(code in names for code in key.codes.values), False])[key.codes.indices])

@@ -36,7 +36,7 @@ def propose_open_orders(part: Part, items: ItemList, horizon: Horizon) -> None:
     if part.reading.doubts and (period is None or amount is None):
         raise part.reading.error(part.reading.doubts)
     if roles.one("item") is None and len(items) > 1:
-        raise missing(part, roles, "item code", "item")
+        raise missing(part, roles, "item code", "item", codes=items.codes)
     if period is None or amount is None:
         raise missing(part, roles, *(("due date", "period") if period is None else ("open quantity", "quantity")))
     for n in (n for n in roles.all("closed") if found[n].profile.is_dates and roles.all("delivered")):

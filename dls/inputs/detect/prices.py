@@ -171,7 +171,7 @@ def _propose_rows(part: Part, found: Candidates, items: ItemList) -> None:
     first, item, roles = part.tiers[0], part.column("item"), part.roles
     has_tiers = first.start is not None or first.end is not None or bool(roles.all("supplier"))
     if item is None and (part.table.height > limits.TIERS or _lists_items(part)):
-        raise missing(part, roles, "item codes", "item")
+        raise missing(part, roles, "item codes", "item", codes=items.codes)
     enter_given_filters(part)
     skip_totals(part, item or part.table.columns[first.prices[0] if first.start is None else first.start])
     if item is not None and has_tiers and len(part.tiers) == 1:

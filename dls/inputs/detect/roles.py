@@ -198,9 +198,15 @@ def _settle_role(part: Part, found: Candidates, roles: Roles, role: str, *, may_
         reading.ask(found[tied[0]].label, f"{both} could be the {in_words(role)}.", choices)
 
 
-def missing(part: Part, roles: Roles, what: str, *wanted: str, hint: str = "") -> DoubtError:
-    """The error for a role that no column has. It offers the columns whose values allow it, the unknown ones first."""
-    free = [roles[n] for n in roles.all(UNKNOWN, IGNORE) if not roles[n].is_said]
+def missing(part: Part, roles: Roles, what: str, *wanted: str, hint: str = "", codes: Iterable[str] = ()) -> DoubtError:
+    """The error for a role that no column has. It offers the columns whose values allow it, the unknown ones first.
+
+    For a key, `codes` are its values in the other tables. The column that holds the most of them leads.
+    """
+    unused, known = [n for n in roles.all(UNKNOWN, IGNORE) if not roles[n].is_said], set(codes)
+    if known:
+        unused.sort(key=lambda n: -len(known.intersection(part.table.columns[n].codes.values)))
+    free = [roles[n] for n in unused]
     others = [each for each in roles.values() if each.role not in (IGNORE, UNKNOWN, "item") and not each.is_said]
     fitting = [(each, role) for role in wanted for each in (free or others) if role in each.allowed]
     cure = f"If a column holds the {what}, say which." if fitting else f"Add a column headed {what.capitalize()}."
