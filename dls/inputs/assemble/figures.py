@@ -14,7 +14,7 @@ from dls.inputs.tables.item_list import NO_ITEM
 from dls.inputs.tables.mapping import IGNORE
 from dls.inputs.tables.records import Figures
 from dls.inputs.values import labels
-from dls.inputs.values.columns import evidence, split_units
+from dls.inputs.values.columns import evidence, parse, split_units
 from dls.inputs.values.numbers import Numbers
 from dls.inputs.values.options import WHOLE_PERIODS, read_value
 from dls.inputs.values.units import COUNT, PACK, PIECE, Stated, currency_of, duration, known_unit, stated, without_unit
@@ -106,6 +106,7 @@ class FigureReader:
         option, role = option_of(figures.role), figures.role
         assert option
         column, units = _units_apart(figures, option)
+        column, signs = self._without_signs(figures, column)
         result, of_label = self._numbers(figures, column, option), stated(figures.label.value)
         if role in _IN_A_UNIT:
             is_default = role in ("pack_price", "safety_lead_time")
@@ -136,7 +137,27 @@ class FigureReader:
             self.reading.decide(
                 column.cell(int(np.argmax(zeros))), f"a {option.label.lower()} of 0 was taken for none."
             )
+        result.values *= signs
         return result
+
+    def _without_signs(self, figures: Figures, column: Column) -> tuple[Column, Floats | float]:
+        """Takes the sign off each stock below 0 in an export, and gives the factors that say what it means."""
+        if figures.role != "opening_stock" or not (part := figures.part):
+            return column, 1.0
+        numbers = parse([column], Numbers(evidence([column]), figures.mark), signed=True)[:, 0]
+        is_below = np.isfinite(numbers) & (numbers < 0) & (figures.items >= 0)
+        if not is_below.any() or (meaning := part.option("negative_stock")) == "error":
+            return column, 1.0
+        rows, ways = np.flatnonzero(is_below), [part.setting("(negative_stock)", way) for way in ("owed", "zero")]
+        if meaning:
+            taken = "as owed to customers" if meaning == "owed" else "as 0"
+            message = f"{wording.count(len(rows), 'stock')} below 0, first this one, counted {taken}."
+            self.reading.decide(column.cell(int(rows[0])), message)
+        for row in () if meaning else rows.tolist():
+            message = f"opening stock is {shown(column.cell(row).value)}. Type 0 or more, or say what it means."
+            self.reading.ask_of(int(figures.items[row]), column.cell(row), message, ways)
+        sizes = column.with_values(np.where(is_below, -numbers, column.values))
+        return sizes, np.where(is_below, -1.0 if meaning == "owed" else 0.0, 1.0)
 
     def _refuse(self, figures: Figures, rows: Indices, option: Option, cure: str) -> None:
         self.reading.refuse_cells(figures.column, rows, figures.items, option.label.lower(), cure)

@@ -78,8 +78,14 @@ def _in_own_units(lines: Lines, units: Units) -> Floats:
 
 
 def opening_stock(records: Records, options: Options, filled: dict[str, Values], demand: Floats) -> None:
-    """Takes off what is reserved or expires, and adds what arrives at once. Surplus returns become receipts."""
+    """Takes off what is reserved or expires, and adds what arrives at once. Surplus returns become receipts.
+
+    A stock below 0 gets here only if the user has said that it is owed. It becomes demand.
+    """
     stock, receipts, reading = filled["opening_stock"].constant, filled["receipts"], options.reading
+    if (owed := np.maximum(-stock, 0.0)).any():
+        demand[:, 0] += owed
+        stock += owed
     due = np.nan_to_num(options["due_now"].constant)
     for item in np.flatnonzero(due).tolist():
         receipts.by_period[item] = receipts[item] + due[item] * (np.arange(options.horizon) == 0)

@@ -27,6 +27,10 @@ def ask_about_unused(part: Part, found: Candidates, rows: Mask) -> None:
             ask(roles[n], message, IGNORE, can_try=False)
         elif found[n].profile.are_price_bases and roles.all("price") and not roles.all("per"):
             ask(roles[n], "may be the number of units that a price is for.", "per", "order_multiple", IGNORE)
+    # A shop shows a price to compare with beside its own, so a plain Price in such a table is what it sells for.
+    if compared := [each.name for each in found.values() if {"compare", "price"} <= set(words(each.name))]:
+        for n in (n for n in roles.all("price") if not {"cost", "purchase", "supplier"} & set(words(roles[n].name))):
+            ask(roles[n], f'stands beside "{compared[0]}", so it may be what the item sells for.', IGNORE, "price")
     for n in {n for _, n in remarks(part, found, rows, _BASIS)}:
         ask(roles[n], "may say how many units a price is for.", "per", IGNORE)
     for n in (n for n in roles.all(IGNORE) if found[n].profile.is_text and "description" not in words(found[n].name)):

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import count, islice, zip_longest
 from operator import itemgetter
+from statistics import mode
 
 import numpy as np
 
@@ -81,14 +82,28 @@ def _delimiter(text: str) -> str:
     return found
 
 
+def _is_comment(row: list[str], width: int) -> bool:
+    """Some databases put "# " before the header too. A header is known by having the table's number of fields."""
+    return row[0].startswith("# ") and not (len(row) == width > 1 and all(row))
+
+
+def _usual_width(text: str, delimiter: str) -> int:
+    """The number of fields that most of the first lines have."""
+    with suppress(csv.Error):
+        rows = islice(csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter), 200)
+        return mode([len(row) for row in rows if any(row) and not row[0].startswith("# ")] or [0])
+    return 0
+
+
 def _chunks(text: str, delimiter: str, name: str, *, strict: bool) -> Iterator[Chunk]:
     """The rows from the first that is no blank or comment. Raises `csv.Error` for a stray quotation mark."""
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")  # smaller than StringIO
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
     rows, starts, line, has_begun = list[list[str]](), list[int](), 1, False
+    width = _usual_width(text, delimiter)
     try:
         for row in reader:
-            if has_begun := has_begun or (any(row) and not row[0].startswith("# ")):
+            if has_begun := has_begun or (any(row) and not _is_comment(row, width)):
                 rows.append(row)
                 starts.append(line)
                 if len(rows) == _CHUNK_ROWS:

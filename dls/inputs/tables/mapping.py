@@ -55,6 +55,11 @@ TABLE_OPTIONS: dict[str, dict[str, str]] = {
     "decimal": {"point": "1,200 is twelve hundred.", "comma": "1.200 is twelve hundred."},
     "signs": {"as_typed": "A negative quantity is a return.", "reversed": "A negative quantity is demand."},
     "surplus": {"stock": "Returns beyond a period's demand become stock.", "error": "They stop the item."},
+    "negative_stock": {
+        "owed": "A stock below 0 is owed, and adds to the demand of period 1.",
+        "zero": "A stock below 0 counts as none.",
+        "error": "It stops the item.",
+    },
     "count_in": {"pieces": "Demand in packs is multiplied by the pack size.", "packs": "It is planned in packs."},
     "missing": {"plan": "An item that the table lacks is planned without it.", "error": "It is left out."},
     "long_lines": {"keep": "A line with more fields than the header is read as it stands.", "error": "It is refused."},

@@ -40,8 +40,12 @@ class Figures:
     units: Column | None = None
     # Whether an item's cells add up, as the stock of several lots does. Otherwise they must agree.
     adds_up: bool = False
-    # Whether it is a table's column, as an ERP system exports one, and not a cell that a buyer has typed.
-    is_column: bool = False
+    # The table that it is a column of, as an ERP system exports one. None for cells that a buyer has typed.
+    part: Part | None = None
+
+    @property
+    def is_column(self) -> bool:
+        return self.part is not None
 
     @property
     def label(self) -> Cell:
@@ -66,7 +70,7 @@ def column_figures(part: Part, roles: Collection[str], items: Indices, periods: 
     for n, entry in ((n, entry) for n, entry in part.roles.items() if entry.role in roles):
         beside = {"price": "currency", "pack_price": "currency", "lead_time": "time_unit"}.get(entry.role, "")
         column, units = part.table.columns[n], part.column(beside)
-        figures.append(Figures(entry.role, column, items, entry, part.mark, periods, units, is_column=True))
+        figures.append(Figures(entry.role, column, items, entry, part.mark, periods, units, part=part))
     return figures
 
 

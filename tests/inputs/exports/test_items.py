@@ -31,6 +31,7 @@ def test_stock_under_many_headers(cli, tmp_path, header):
     items(header, 60, 0, a={"opening_stock": 60}).check(cli, tmp_path)
 
 
+OWED = ("--column", "items.negative_stock=owed")
 CASES = {
     "harmless": items("EAN,Weight kg,Selling price,Reorder point", "4006381333931,0.2,19,80", "4006381333948,1,5,9"),
     "stock-on-a-date": items("Stock at 31 Dec", 60, 0, asks="Stock at 31 Dec"),
@@ -52,6 +53,24 @@ CASES = {
         flags=("--order-cost", 10, "--holding-cost", 1),
         a={"opening_stock": 60},
     ),
+    "stock-below-0-is-owed": items("On hand", -30, 0, asks='"-30"', answer=OWED, a={"demand": [80, 40, 120, 130]}),
+    "stock-below-0-is-none": items("On hand", -30, 0, asks='"-30"', answer=("--column", "items.negative_stock=zero")),
+    "stock-below-0-stops-the-item": items(
+        "On hand", -30, 0, asks="Type 0 or more.", flags=("--column", "items.negative_stock=error")
+    ),
+    "stock-below-0-in-one-place": Case(
+        {"items": "Item,Warehouse,Stock (dozen)\nA-1,North,7\nA-1,South,-2\nB-2,North,0"},
+        flags=("--order-cost", 10, "--holding-cost", 1, *OWED),
+        a={"opening_stock": 60},
+    ),
+    "a-shops-price": Case(
+        {"items": "Item,Order cost,Holding cost,Price,Compare at price\nA-1,10,1,19,\nB-2,10,1,5,", "prices": None},
+        asks="what the item sells for",
+        answer=("--column", "items.ignore=Price"),
+        a={"prices": None},
+        b={"prices": None},
+    ),
+    "header-behind-a-hash": Case({"items": "# By hand, today\n# Item,Order cost,Holding cost\nA-1,10,1\nB-2,10,1"}),
     "only-a-selling-price": Case(
         {"items": "Item,Order cost,Holding cost,Selling price\nA-1,10,1,19\nB-2,10,1,5", "prices": None},
         a={"prices": None},
