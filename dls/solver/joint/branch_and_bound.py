@@ -144,7 +144,8 @@ class BranchAndBound:
                 if not self.is_closed(self.bound) and (work.spent < until or not number):
                     self._try_pattern(pattern, root)
             if not model.has_values and not self.is_closed(self.bound):
-                incumbent.local_search(work.mark(SEARCH.heuristic_share))
+                is_large = len(model.item) > SEARCH.most_stages_to_branch
+                incumbent.local_search(root.usage, work.mark(1.0 if is_large else SEARCH.heuristic_share))
         self._add_state_node(self.bound, model.states, root)
         duals = replace(Duals.zero(model), limit=root.multipliers.limit)
         for candidate in (last, self._alone.copy()):

@@ -91,18 +91,22 @@ class Incumbent:
             model.replan(candidate, charges, self.work, np.flatnonzero(stuck), whole_packs=True)
         return candidate
 
-    def local_search(self, until: float) -> None:
-        """Where only freight links the items: adds, drops and moves purchase orders while that lowers the cost."""
+    def local_search(self, usage: Floats, until: float) -> None:
+        """Where only freight links the items: adds, drops and moves purchase orders while that lowers the cost.
+
+        It starts with those on which the best plan and the relaxation's `usage` disagree the most.
+        """
         model, improved, is_free = self.model, True, self._can_place & ~self.model.is_forced
+        free, pattern = np.flatnonzero(is_free), model.purchase_orders(self.best).pattern
         while improved:
-            improved = False
-            for order in np.flatnonzero(is_free).tolist():
+            improved, disagreement = False, np.abs(usage[-1] - (pattern == model.bands))
+            for order in free[np.argsort(-disagreement[free], kind="stable")].tolist():
                 if self.work.spent > until:
                     return
-                pattern, moves = model.purchase_orders(self.best).pattern, [[order]]
-                if order % model.periods and pattern[order] != pattern[order - 1] and is_free[order - 1]:
-                    moves.append([order - 1, order])
-                improved |= any(self._flip(pattern, orders) for orders in moves)
+                beside = [n for n in (order - 1, order + 1) if n // model.periods == order // model.periods]
+                moves = [[order], *([order, n] for n in beside if is_free[n] and pattern[n] != pattern[order])]
+                if any(self._flip(pattern, orders) for orders in moves):
+                    improved, pattern = True, model.purchase_orders(self.best).pattern
 
     def _flip(self, pattern: Ints, orders: list[int]) -> bool:
         model, candidate, flipped, before = self.model, self.best.copy(), pattern.copy(), self.cost

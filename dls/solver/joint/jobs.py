@@ -51,11 +51,7 @@ class Runner:
             return []
         stages = sum(job.stages for job in jobs)
         for job in jobs:
-            per_stage = (
-                WORK.per_stage_restricted
-                if job.model.can_restrict and job.stages <= WORK.most_stages_to_branch
-                else WORK.per_stage
-            )
+            per_stage = WORK.per_stage_restricted if job.model.can_restrict else WORK.per_stage
             usual = min(WORK.fixed / stages + per_stage, WORK.most_per_stage) * job.stages
             job.work.allowed = self.effort * usual * (REPAIR.share_for_a_set if job.takes_any else 1.0)
         self._jobs += jobs

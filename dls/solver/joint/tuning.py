@@ -20,11 +20,10 @@ class WorkTuning:
     """The work allowed at an effort of 1, and what each step counts as. A unit is about a microsecond."""
 
     # All groups share the fixed part. Each stage adds to that, up to a most that keeps small groups quick. It adds
-    # less to a group that the restricted subproblem serves, unless that has too many stages for branching to pay.
+    # less to a group that the restricted subproblem serves.
     fixed: float = 9e6
     per_stage: float = 600.0
     per_stage_restricted: float = 60.0
-    most_stages_to_branch: int = 5_000
     most_per_stage: float = 8_000.0
     # What a call of the pricing step costs besides its items.
     pricing_call: float = 25.0
@@ -87,6 +86,8 @@ class SearchTuning:
     node_offsets: tuple[float, float] = (0.2, 0.9)
     # Under a shared limit, one more rounding takes each fraction this many times.
     dense_rounding: float = 2.0
+    # Where only freight links more stages than these, branching hardly moves the bound, so local search goes first.
+    most_stages_to_branch: int = 20_000
     # The shares of the work for finding plans, and for perturbing the best one.
     heuristic_share: float = 0.3
     perturbation_share: float = 0.3
