@@ -54,12 +54,10 @@ def label(value: object) -> str:
     >>> label(datetime(2027, 3, 1)), label(7.0)
     ('2027-03-01', '7')
     """
-    if isinstance(value, datetime) and value.time() == time():
-        value = value.date()
+    if isinstance(value, float):
+        return str(int(value) if value.is_integer() else value)
     if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
+        return (value.date() if isinstance(value, datetime) and value.time() == time() else value).isoformat()
     return str(value)
 
 

@@ -50,7 +50,7 @@ def propose_grid(
         if measure is None:
             _propose_option_rows(part, key)
             summaries.skip_bare_total(part, column, amounts)
-            summaries.skip_group_totals(part, column, amounts, ~part.skipped, neighbours.codes)
+            summaries.skip_group_totals(part, column, amounts, ~part.skipped, neighbours)
         # A pivot table names an item once, and then each of its measures, customers or sites.
         if measure is not None or any(
             n > item and not part.table.columns[n].is_blank[column.is_blank].all() for n in places

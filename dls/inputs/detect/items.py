@@ -26,8 +26,7 @@ def rows_of_items(part: Part, items: ItemList) -> Mask:
     """The rows that belong to an item of the demand. The others call for no question."""
     if part.roles.one("item") is None or not items.is_coded or not items.codes:
         return np.ones(part.table.height, bool)
-    (indices, codes), wanted = part.codes(), set(items.codes)
-    return np.array([*(code in wanted for code in codes), False])[indices]
+    return items.of_rows(part) >= 0
 
 
 def _are_codes_elsewhere(part: Part, items: ItemList) -> bool:

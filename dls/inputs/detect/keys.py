@@ -27,6 +27,9 @@ class Neighbours:
         columns = [each for table in self.tables for n, each in enumerate(table.columns) if not (n and each.is_floats)]
         return {wording.label(value) for column in columns for value in column.distinct.values}
 
+    def __contains__(self, code: object) -> bool:
+        return code in self.codes
+
     def share(self, candidate: Candidate) -> bool:
         """Whether most of a column's values are among their codes."""
         sample = candidate.profile.sample

@@ -32,9 +32,10 @@ def as_table(given: Given) -> Table:
 
 def top_texts(table: Table) -> set[str]:
     """The folded texts among which a table's headers are."""
-    rows = table.rows(slice(_TOP if table.width < 400 else 3))
-    rows.append([each.name for each in table.columns])
-    return {folded(wording.label(value)) for row in rows for value in row if value is not None}
+    top = slice(_TOP if table.width < 400 else 3)
+    columns = [each.at(top) for each in table.columns if not (table.has_header and each.is_floats)]
+    columns.append([each.name for each in table.columns])
+    return {*map(folded, {wording.label(value) for column in columns for value in column if value is not None})}
 
 
 def parts_of(spec: TableSpec, sources: Sequence[Given], reading: Reading) -> list[Part]:

@@ -182,8 +182,7 @@ def _propose_rows(part: Part, found: Candidates, items: ItemList) -> None:
     propose_filters(part, found, among := rows_of_items(part, items))
     ask_about_unused(part, found, kept := Tally(part).kept & among)
     if item is not None:
-        index_of, (indices, codes) = {code: n for n, code in enumerate(items.codes)}, part.codes()
-        owners = np.array([*(index_of.get(code, -1 if items.is_coded else 0) for code in codes), -1])[indices]
+        owners = items.of_rows(part) if items.is_coded else np.minimum(part.codes().indices, 0)
         _ask_about_files(part, owners := np.where(kept, owners, -1))
         ask_about_purchases(part, owners)
         ask_about_other_columns(part, found, owners)

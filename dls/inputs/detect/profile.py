@@ -23,7 +23,9 @@ _SAMPLED = 60
 
 def _figure(value: Value) -> Holds:
     """What kind of figure a value is, if it is one. An error stands where any might."""
-    if is_calendar(value) and not is_real(value) and not spelling(str(value)) and not duration(value)[1]:
+    if isinstance(value, int | float) and is_real(value):
+        return Holds.DECIMAL if value % 1 else Holds.WHOLE
+    if is_calendar(value) and not spelling(str(value)) and not duration(value)[1]:
         return Holds.NOTHING
     bare = duration(bare_price(value))[0]
     if isinstance(bare, str) and (spelt := spelling(bare)):
@@ -58,11 +60,11 @@ class Profile:
         """What most of the values can be. "1.2000" is a number, and a month too."""
         values = [v for v in self.sample if not is_dash(v) and not is_open(v) and not labels.is_total(v)]
         kinds, found = [_figure(value) for value in values], Holds.FLAG if self.is_yes_or_no else Holds.NOTHING
-        if 2 * sum(is_calendar(v) and not wording.label(v).isdecimal() for v in values) > len(values):
+        if 2 * sum(not wording.label(v).isdecimal() and is_calendar(v) for v in values) > len(values):
             found |= Holds.DATE
         if 2 * sum(map(bool, kinds)) < len(values):
             return found if Holds.DATE in found else found | Holds.TEXT
-        for kind in kinds or [Holds.NUMBER]:
+        for kind in set(kinds) or [Holds.NUMBER]:
             found |= kind
         is_key = self.counts_rows or all(re.fullmatch(r"\d{7,}", wording.label(value)) for value in values or [""])
         return Holds.NOTHING if self.is_blank else found | Holds.KEY if is_key else found
@@ -132,7 +134,8 @@ class Profile:
 
     @cached_property
     def has_currency(self) -> bool:
-        return any(isinstance(v, str) and (spelt := spelling(v)) and spelt.currency for v in self.sample)
+        values = [] if self.column.is_floats else self.sample
+        return any(isinstance(v, str) and (spelt := spelling(v)) and spelt.currency for v in values)
 
     @property
     def is_in_money(self) -> bool:
@@ -153,13 +156,15 @@ class Profile:
     @cached_property
     def counts_rows(self) -> bool:
         """Whether the values count up as 1, 2, 3 or 10, 20, 30 do."""
-        texts = [wording.label(value) for value in self.column.at(slice(50)) if value is not None]
-        steps = ((0, 1), (1, 1), (10, 10)) if len(texts) > 2 else ()
-        return any(texts == [str(first + step * n) for n in range(len(texts))] for first, step in steps)
+        values = [value for value in self.column.at(slice(50)) if value is not None]
+        steps = ((0, 1), (1, 1), (10, 10)) if len(values) > 2 else ()
+        return any(
+            all(wording.label(v) == str(first + step * n) for n, v in enumerate(values)) for first, step in steps
+        )
 
     @property
     def is_constant(self) -> bool:
-        return len(self.column.distinct.values) == 1
+        return len(self.sample) == 1 and len(self.column.distinct.values) == 1
 
     @property
     def is_unique(self) -> bool:

@@ -1,7 +1,7 @@
 """Finds the rows that only sum up others: footers, subtotals, and a Total among the items, sites or customers."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -39,10 +39,10 @@ def _skip(part: Part, column: Column, rows: Mask, why: str = "") -> None:
 
 
 def _suspects(column: Column) -> dict[int, str]:
-    texts = {} if column.is_floats else {n: v for n, v in enumerate(column.distinct.values) if isinstance(v, str)}
-    if not _MAY_BE_A_TOTAL.search("\n".join(texts.values()).lower()):
+    values = [] if column.is_floats else column.distinct.values
+    if not _MAY_BE_A_TOTAL.search("\n".join([v for v in values if isinstance(v, str)]).lower()):
         return {}
-    return {n: text for n, text in texts.items() if _MAY_BE_A_TOTAL.search(text.lower())}
+    return {n: text for n, text in enumerate(values) if isinstance(text, str) and _MAY_BE_A_TOTAL.search(text.lower())}
 
 
 def skip_totals(part: Part, key: Column, *, are_codes: bool = True) -> None:
@@ -72,7 +72,7 @@ def skip_bare_total(part: Part, key: Column, amounts: Sequence[Column]) -> None:
                 return _skip(part, key, total, "this row sums up the others, and was skipped.")
 
 
-def skip_group_totals(part: Part, key: Column, amounts: Sequence[Column], among: Mask, codes: Collection[str]) -> None:
+def skip_group_totals(part: Part, key: Column, amounts: Sequence[Column], among: Mask, codes: Container[str]) -> None:
     """Skips a row such as "Fasteners Total" that is the sum of the rows next to it. Other tables have these `codes`."""
     named = [n for n, text in _suspects(key).items() if _HAS_TOTAL.search(labels.key(text)) and text not in codes]
     is_named = np.isin(key.distinct.indices, named) & among & ~part.skipped

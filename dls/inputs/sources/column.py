@@ -104,6 +104,8 @@ class Column:
         if not isinstance(self.data, Factorized):
             return distinct(self.data)
         indices, present = compacted(self.data.indices)
+        if np.array_equal(present, np.arange(len(self.data.values))):
+            return self.data
         return Factorized(indices, [self.data.values[n] for n in present.tolist()])
 
     def at(self, rows: slice | Indices | Mask = slice(None)) -> list[Value]:

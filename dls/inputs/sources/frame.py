@@ -41,7 +41,8 @@ def _data(values: Any) -> Array | Factorized:
     if kind == "f" and values.dtype.itemsize < 8:  # its shortest spelling is the number that was meant
         return np.asarray(values.to_numpy(np.float32, na_value=np.nan).astype(str), dtype=float)
     if kind in "fiu":
-        floats = np.asarray(values.to_numpy(float, na_value=np.nan))
+        may_have_na = not isinstance(values.dtype, np.dtype)  # and pandas is slow to find that there is none
+        floats = np.asarray(values.to_numpy(float, na_value=np.nan) if may_have_na else values.to_numpy(), float)
         if kind == "f" or not np.abs(floats).max() >= 2**53:
             return floats
     if kind == "O" and pd.api.types.infer_dtype(values) not in ("string", "categorical", "period"):

@@ -59,6 +59,14 @@ class ItemList:
         refuse_unmatched(part, tally, rows)
         return tally.counted(rows)
 
+    def of_rows(self, part: Part) -> Indices:
+        """Each row's item, or NO_ITEM if its code is not one of the demand's."""
+        indices, codes = part.codes()
+        if codes == self.codes:
+            return indices
+        index_of = {code: n for n, code in enumerate(self.codes)}
+        return np.array([*(index_of.get(code, NO_ITEM) for code in codes), NO_ITEM])[indices]
+
     def match(self, part: Part, tally: Tally, has_figures: Mask) -> Indices:
         """Each row's item in another table. Figures without an item may be any item's, so they are refused."""
         column, (indices, codes) = part.columns("item")[0], part.codes()
@@ -69,10 +77,8 @@ class ItemList:
                 ways = [part.setting(f"{column.name}: {code}", "only") for code in present[:3]]
                 raise self.reading.stop(column.title, message, ways)
             self.codes[0] = present[0]
-        self.is_coded, rows = True, indices
+        self.is_coded, rows = True, self.of_rows(part)
         if codes != self.codes:
-            index_of = {code: n for n, code in enumerate(self.codes)}
-            rows = np.array([*(index_of.get(code, NO_ITEM) for code in codes), NO_ITEM])[indices]
             self._check_strangers(column, first_rows(np.where((rows < 0) & tally.kept, indices, -1)), codes)
         if tally.kept.any() and not (rows >= 0).any():
             message = f'no code under "{column.name}" is an item of the demand, so {part.source} was not used.'
