@@ -1,18 +1,20 @@
 """One item planned by itself, under all its offers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dls.model.errors import LimitError
 from dls.model.item import Item
 from dls.model.problem import Floats
 from dls.model.supply import Supplier
 from dls.solver.joint.building import build
 from dls.solver.joint.item_model import ItemModel, item_model
 from dls.solver.joint.model import Candidate
-from dls.solver.joint.pricing import CHARGED, STEPS
+from dls.solver.joint.pricing import CHARGED, STEPS, STRIDE
 from dls.solver.joint.work import Work
 from dls.solver.kernel import TOO_MANY_STEPS, TOO_MUCH_WORK
 from dls.solver.refusals import past_limit
@@ -56,6 +58,30 @@ def plan_alone(item: Item, folded: Mapping[int, Supplier], cells: float, work: W
     if np.isnan(candidate.sums[CHARGED, 0]):
         raise past_limit(item.offers[0], TOO_MUCH_WORK)
     return Alone(own, candidate, floor)
+
+
+def plan_plain_ones(
+    items: Sequence[Item], folded: Mapping[int, Supplier], cells: float, work: Work
+) -> dict[int, Alone]:
+    """As `plan_alone`, by index, but in one pricing step. It leaves out the items that need more than that step."""
+    models = {}
+    for index, item in enumerate(items):
+        work.tick()
+        with suppress(LimitError):
+            if item.firm is None and (own := item_model(item, folded)).stages.step:
+                models[index] = own
+    if not models:
+        return {}
+    model = build([*models.values()], {})
+    model.replan(plans := model.blank(), model.charges(model.states), work, cells=cells)
+    is_whole = np.bincount(model.item, plans.lines[STEPS] % model.links[STRIDE]) == 0
+    return {
+        index: Alone(own, Candidate(lines, plans.sums[:, [n]]), float(plans.sums[CHARGED, n]))
+        for n, ((index, own), lines) in enumerate(
+            zip(models.items(), np.hsplit(plans.lines, model.starts[1:-1]), strict=True)
+        )
+        if is_whole[n] and math.isfinite(plans.sums[CHARGED, n])
+    }
 
 
 def plan_from_first_start(item: Item, folded: Mapping[int, Supplier], cells: float, work: Work) -> Alone:

@@ -11,7 +11,7 @@ import numpy as np
 
 from dls.model.supply import Ints
 from dls.solver.joint.heuristics import Incumbent, neighbours, rounded
-from dls.solver.joint.lagrangian import Relaxation, Subgradient
+from dls.solver.joint.lagrangian import Multipliers, Relaxation, Subgradient
 from dls.solver.joint.levelling import level_candidates
 from dls.solver.joint.master import Columns, Cut, Duals, Master, columns_of
 from dls.solver.joint.model import Candidate, Flags, Model, TooHardError
@@ -99,29 +99,30 @@ class BranchAndBound:
             return
         with suppress(TooHardError):
             self.incumbent.offer(self._alone)
-            if len(self.model.item) <= SEARCH.few_stages:
-                self._try_quickly()
+            start = self._subgradient.start()
+            tuned = self._try_quickly(start) if len(self.model.item) <= SEARCH.few_stages else start
             if not self.is_closed(self.bound):
-                self._solve_root()
+                self._solve_root(tuned if self.model.can_restrict else start)
                 self._branch()
 
-    def _try_quickly(self) -> None:
+    def _try_quickly(self, multipliers: Multipliers) -> Multipliers:
         """A few iterations often prove a small group's plan, which then needs no compiler."""
-        states, multipliers = self.model.states, self._subgradient.start()
+        states = self.model.states
         runs = SEARCH.restricted_quick_runs if self.model.can_restrict else SEARCH.quick_runs
         for schedule in runs if (states.sum(axis=0) > 1).any() else ():
             if self.is_closed(self.bound):
-                return
+                break
             relaxation = self._subgradient.run(states, multipliers, schedule, self.is_closed)
             self.bound, multipliers = max(self.bound, relaxation.bound), relaxation.multipliers
             if not self.is_closed(self.bound):
                 pattern = rounded(self.model, relaxation.usage, SEARCH.root_offsets[0])
                 self.incumbent.offer(self.incumbent.within(pattern, self._alone))
+        return multipliers
 
-    def _solve_root(self) -> None:
+    def _solve_root(self, start: Multipliers) -> None:
         model, work, incumbent, subgradient = self.model, self.work, self.incumbent, self._subgradient
         before, has_choice = work.spent, (model.states.sum(axis=0) > 1).any()
-        first = subgradient.run(model.states, subgradient.start(), replace(SEARCH.root, iterations=1), self.is_closed)
+        first = subgradient.run(model.states, start, replace(SEARCH.root, iterations=1), self.is_closed)
         affordable = SEARCH.root_share * work.left / (work.spent - before)
         count = int(min(max(affordable, SEARCH.fewest_root_iterations), self._root.iterations))
         if not has_choice and model.count <= SEARCH.most_items_in_master:
@@ -136,9 +137,8 @@ class BranchAndBound:
         if has_choice:
             until = work.mark(SEARCH.heuristic_share)
             patterns = [rounded(model, root.usage, offset) for offset in SEARCH.root_offsets]
-            if (
-                model.has_limits
-            ):  # the relaxation lets items take turns on half an order each, which needs both in truth
+            # The relaxation lets items take turns on half an order each, which needs both orders in truth.
+            if model.has_limits:
                 patterns.insert(1, rounded(model, root.usage * SEARCH.dense_rounding, SEARCH.root_offsets[0]))
             for number, pattern in enumerate(patterns):
                 if not self.is_closed(self.bound) and (work.spent < until or not number):

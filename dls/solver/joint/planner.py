@@ -14,7 +14,7 @@ from dls.model.problem import Floats
 from dls.model.shared_limits import SharedLimit
 from dls.model.supply import NO_SUPPLIER, Supplier
 from dls.solver.joint import refusals
-from dls.solver.joint.alone import Alone, plan_from_first_start
+from dls.solver.joint.alone import Alone, plan_from_first_start, plan_plain_ones
 from dls.solver.joint.audit import Priced, audited
 from dls.solver.joint.building import build, limit_rows, yielding
 from dls.solver.joint.group import Found, Job
@@ -114,9 +114,11 @@ class _Planner:
 
     def plan_each_alone(self) -> None:
         """An item with no plan of its own is left out."""
+        plain = plan_plain_ones(self.items, self.folded, self.cells, self.work)
         for index, item in enumerate(self.items):
             try:
-                if (found := plan_from_first_start(item, self.folded, self.cells, self.work)).has_plan:
+                found = plain.get(index) or plan_from_first_start(item, self.folded, self.cells, self.work)
+                if found.has_plan:
                     self.alone[index] = found
                 else:
                     self.errors[index] = refusals.no_plan_alone(item, self.folded)
