@@ -72,9 +72,9 @@ def _check(problem: Problem, ledger: Floats, most_stock: Floats, owned: Floats) 
         "max_stock": (stock > most_stock + stock_noise) & (stock > problem.max_stock + stock_noise),
         "shelf_life": stock > most_stock + stock_noise,
     }
-    failures = np.argwhere(np.array(list(broken.values())).T)
-    if not len(failures):
+    if not (is_broken := np.array(list(broken.values()))).any():
         return
+    failures = np.argwhere(is_broken.T)
     t, rule = int(failures[0, 0]), list(broken)[failures[0, 1]]
     when = wording.period(t, problem.periods)
     order, closing = f"The order of {show(orders[t])} in {when}", f"The closing stock of {show(stock[t])} in {when}"

@@ -54,7 +54,7 @@ def parts_of(spec: TableSpec, sources: Sequence[Given], reading: Reading) -> lis
         part.cells = next((each for each in sources if isinstance(each, Cells) and each.source is first.source), None)
         reading.stacked |= {(spec.name, name) for name in part.sources if others}
         parts.append(part)
-        for option in TABLE_OPTIONS:  # enters those that are given
+        for option in TABLE_OPTIONS if reading.given else ():  # enters those that are given
             part.option(option)
         part.files = [first, *(table for table, _, _ in others)]
     return parts

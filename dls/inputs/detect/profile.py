@@ -1,6 +1,7 @@
 """What a column holds, judged from its values alone. The patterns of `tables/specs.py` name these properties."""
 
 import re
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +40,16 @@ def _figure(value: Value) -> Holds:
     return Holds.WHOLE if is_band(value) else Holds.NOTHING
 
 
+def _are_most(values: Sequence[Value], test: Callable[[Value], object]) -> bool:
+    """Whether more than half of the values pass. It stops as soon as that is settled."""
+    passed = 0
+    for tried, value in enumerate(values, 1):
+        passed += bool(test(value))
+        if 2 * passed > len(values) or 2 * (tried - passed) >= len(values):
+            break
+    return 2 * passed > len(values)
+
+
 class Profile:
     """The properties of one column. Each is worked out when it is first asked for, mostly from a sample."""
 
@@ -53,18 +64,20 @@ class Profile:
     def sample(self) -> list[Value]:
         """Distinct values from all over the column."""
         rows = np.flatnonzero(~self.column.is_blank)
-        return list(dict.fromkeys(self.column.at(np.append(rows[:10], rows[:: max(len(rows) // _SAMPLED, 1)]))))
+        if (step := len(rows) // _SAMPLED) > 1:
+            rows = np.append(rows[:10], rows[::step])
+        return list(dict.fromkeys(self.column.at(rows)))
 
     @cached_property
     def holds(self) -> Holds:
         """What most of the values can be. "1.2000" is a number, and a month too."""
         values = [v for v in self.sample if not is_dash(v) and not is_open(v) and not labels.is_total(v)]
-        kinds, found = [_figure(value) for value in values], Holds.FLAG if self.is_yes_or_no else Holds.NOTHING
-        if 2 * sum(not wording.label(v).isdecimal() and is_calendar(v) for v in values) > len(values):
+        found = Holds.FLAG if self.is_yes_or_no else Holds.NOTHING
+        if _are_most(values, lambda value: not wording.label(value).isdecimal() and is_calendar(value)):
             found |= Holds.DATE
-        if 2 * sum(map(bool, kinds)) < len(values):
+        if _are_most(values, lambda value: not _figure(value)):
             return found if Holds.DATE in found else found | Holds.TEXT
-        for kind in set(kinds) or [Holds.NUMBER]:
+        for kind in {*map(_figure, values)} or [Holds.NUMBER]:
             found |= kind
         is_key = self.counts_rows or all(re.fullmatch(r"\d{7,}", wording.label(value)) for value in values or [""])
         return Holds.NOTHING if self.is_blank else found | Holds.KEY if is_key else found
@@ -101,7 +114,7 @@ class Profile:
     def are_periods(self) -> bool:
         """Whether the values are dates, or labels such as 3 and P3."""
         values = [value for value in self.sample if not labels.is_total(value)]
-        return 2 * sum(map(is_period, values)) > len(values)
+        return _are_most(values, is_period)
 
     @property
     def may_be_periods(self) -> bool:
@@ -110,7 +123,7 @@ class Profile:
     @cached_property
     def are_dated(self) -> bool:
         """Whether the values are dates with their year, even if written as numbers."""
-        return 2 * sum(bool(first_day(v) or first_day(v, True)) for v in self.sample) > len(self.sample)
+        return _are_most(self.sample, lambda value: first_day(value) or first_day(value, True))
 
     @property
     def are_written_dates(self) -> bool:

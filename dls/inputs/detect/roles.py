@@ -106,20 +106,10 @@ class Candidate:
 
     def allowed(self, spec: TableSpec) -> list[str]:
         """The roles that its values allow: first those that the header hints at, and last those that any code fits."""
-        holds, hinted = self.profile.may_hold, [each.role.name for each in spec.matches(self.label.value)]
-        is_no_key = bool(holds & (Holds.DECIMAL | Holds.MONEY))
-        kinds = {
-            kind
-            for kind in {role.holds for role in spec.roles.values()}
-            if kind & holds and not (is_no_key and Holds.KEY in kind)
-        }
-        fitting = [
-            role
-            for name, role in spec.roles.items()
-            if role.holds in kinds and name not in _NOT_OFFERED
-            if self.profile.has(_OFFERED_IF.get(name, "sample"))
-        ]
-        return [r.name for r in sorted(fitting, key=lambda r: (r.name not in hinted, Holds.KEY in r.holds))]
+        profile, hinted = self.profile, {each.role.name for each in spec.matches(self.label.value)}
+        fitting = [name for name in spec.roles_for(profile.may_hold) if name not in _NOT_OFFERED and profile.sample]
+        offered = [name for name in fitting if name not in _OFFERED_IF or profile.has(_OFFERED_IF[name])]
+        return sorted(offered, key=lambda name: name not in hinted)
 
 
 class Candidates(dict[int, Candidate]):

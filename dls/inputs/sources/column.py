@@ -112,7 +112,8 @@ class Column:
         """The values of these rows, with None for a blank."""
         if isinstance(self.data, Factorized):
             return [None if n < 0 else self.data.values[n] for n in self.data.indices[rows].tolist()]
-        return as_objects(self.data[rows]).tolist()
+        values = self.data[rows].tolist()
+        return [None if value != value else value for value in values] if self.is_floats else values
 
     def cell(self, row: int) -> Cell:
         source, place, is_turned = self.strips[0 if self.strip_of is None else self.strip_of[row]]

@@ -133,6 +133,13 @@ class TableSpec:
                 found.append(Match(Strength.WHOLE if is_whole else partly, rank, role, header, is_whole))
         return sorted((each for each in found if each.strength), key=lambda each: each[:2], reverse=True)
 
+    @lru_cache(maxsize=1024)  # noqa: B019
+    def roles_for(self, holds: Holds) -> list[str]:
+        """The roles that such values can have, with those that any code fits last. A decimal is no code."""
+        is_no_code = holds & (Holds.DECIMAL | Holds.MONEY)
+        fitting = [r for r in self.roles.values() if r.holds & holds and not (is_no_code and Holds.KEY in r.holds)]
+        return [role.name for role in sorted(fitting, key=lambda role: Holds.KEY in role.holds)]
+
     def option_of(self, title: Value) -> str | None:
         """The role of a header that is one of the table's options by name, label or listed synonym."""
         return role if (role := own_role(title)) in self.options else None
