@@ -20,6 +20,7 @@ SAVED = [
     (2, "portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Prices", "Suppliers", "Open orders"], 78_836.80, 7532.30),
     # Its As read sheet says which date counts, and to group by month.
     (2, "export.xlsx", [], ["Sales orders", "Quote", "Settings"], 3030, 3030),
+    (3, "portfolio.xlsx", ["--item", "SEAL-102"], ["Demand", "Suppliers", "Firm orders"], 79_482.11, 7532.30),
 ]
 
 

@@ -10,7 +10,8 @@ from dls.model.errors import FileError
 from dls.workbook.cells import Book, Name
 
 # Format 2 added the sheets As read, Suppliers, Open orders and Settings, which a reader of format 1 would plan without.
-FORMAT = 2
+# Format 3 added the sheet Firm orders, the space limit, order discounts, and joins and filters on As read.
+FORMAT = 3
 FORMAT_NAME = "_DLS_Format"
 SHEET_NAME = "_DLS_Sheet"
 

@@ -172,8 +172,8 @@ def test_protection_gets_a_clear_message(cli, tmp_path, what):
 
 def test_a_newer_format_is_refused(cli, tmp_path):
     book = openpyxl.load_workbook(path := template(tmp_path / "in.xlsx"))
-    assert book.defined_names["_DLS_Format"].attr_text == "2"
-    book.defined_names["_DLS_Format"].attr_text = "3"
+    assert book.defined_names["_DLS_Format"].attr_text == "3"
+    book.defined_names["_DLS_Format"].attr_text = "4"
     book.save(path)
     assert "from a newer DLS" in cli("plan", path).err
 

@@ -134,7 +134,7 @@ def portfolio_report() -> Report:
             "Firm orders",
             "Orders that you fix, by the period in which they are placed. The rest is planned around them, and 0 means"
             " no order. If there are none, clear all rows under the header.",
-            "item period firm_quantity supplier",
+            "item supplier period firm_quantity",
             example.FIRM_ORDERS,
         ),
         _settings(),
