@@ -18,7 +18,6 @@ class CataloguePlan:
 
     def __init__(self, result: Result, reading: Reading | None = None) -> None:
         self._result, self._reading, self._codes = result, reading, result.catalogue.codes
-        self._periods = pd.Index(result.catalogue.periods.labels, name="period", dtype=object, tupleize_cols=False)
         self.total_cost: float = result.total_cost
         self.freight_cost: float = result.freight_cost
         self.lower_bound: float = result.lower_bound
@@ -37,6 +36,10 @@ class CataloguePlan:
     @cached_property
     def _index(self) -> pd.Index:
         return pd.Index(self._codes, name="item")
+
+    @cached_property
+    def _periods(self) -> pd.Index:
+        return pd.Index(self._result.catalogue.periods.labels, name="period", dtype=object, tupleize_cols=False)
 
     @cached_property
     def exceptions(self) -> pd.DataFrame:

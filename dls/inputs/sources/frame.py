@@ -47,7 +47,7 @@ def _data(values: Any) -> Array | Factorized:
             return floats
     if kind == "O" and pd.api.types.infer_dtype(values) not in ("string", "categorical", "period"):
         return objects([_cell_value(value) for value in values.tolist()])
-    indices, found = pd.factorize(values)
+    indices, found = pd.factorize(values.array)
     found = found.tolist()
     is_tidy = set(map(type, found)) == {str} and "".join(found).replace("-", "").isalnum() and "" not in found
     return Factorized(indices, found) if is_tidy else recoded(indices, [*map(_cell_value, found)])

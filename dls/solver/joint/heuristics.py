@@ -1,6 +1,7 @@
 """Primal heuristics: they find plans that keep every rule, and keep the cheapest. Nothing here affects the bound."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -59,13 +60,17 @@ class Incumbent:
     def __init__(self, model: Model, work: Work, worth: float) -> None:
         """`worth` is about what moving a purchase order by one period is worth, and sets the scale of the penalties."""
         self.model, self.work, self._worth = model, work, worth
-        self.random = np.random.RandomState(0)  # the older generator, whose numbers never change
         self.cost = math.inf
         # The work that had been spent when the cost last fell by an amount that matters.
         self.improved_at = 0.0
         self.best = self.nearest = model.blank()
         self._duals = Duals.zero(model)
         self._can_place, self._first_band = model.states[:-1].any(axis=0), model.states[:-1].argmax(axis=0)
+
+    @cached_property
+    def random(self) -> np.random.RandomState:
+        """NumPy's older generator, whose numbers never change."""
+        return np.random.RandomState(0)
 
     def offer(self, candidate: Candidate) -> float:
         """Keeps the candidate if it is the best so far, and returns its cost."""

@@ -73,8 +73,8 @@ def item_model(item: Item, folded: Mapping[int, Supplier]) -> ItemModel:
             plain = _tiers(table[t, : int(used[t])].tolist(), float(fees[t]))
             tiers += _under_terms(plain, folded[supplier]) if supplier in folded else plain
             edges.append(len(tiers))
-        run = np.cumsum(is_new)
-        links[FIRST_TIER, own], links[LAST_TIER, own] = np.take(edges, run - 1), np.take(edges, run)
+        run = is_new.cumsum() - 1
+        links[FIRST_TIER:, own] = np.array([edges[:-1], edges[1:]])[:, run]
     room = np.minimum(stages.room, _least_total(stages)) if item.ends_with_least else stages.room
     stock = np.array([bounds[OWNED], bounds[HOLDING], bounds[LEAST], room, bounds[CUTOFF], bounds[LEAST]])
     return ItemModel(item, stages, stock, links, np.array(tiers).reshape(-1, FLOOR + 1))

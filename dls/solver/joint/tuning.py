@@ -78,7 +78,12 @@ class SearchTuning:
     fewest_root_iterations: int = 30
     node: Schedule = Schedule(20, 0.4, 0.04)
     # These take their place where only freight links the items.
-    restricted_quick_runs: tuple[Schedule, ...] = (Schedule(4, 1.0, 0.3, 8), Schedule(5, 0.6, 0.05, 20))
+    restricted_quick_runs: tuple[Schedule, ...] = (
+        Schedule(4, 0.6, 0.6, 5),
+        Schedule(6, 0.6, 0.03, 17),
+        Schedule(4, 0.6, 0.05, 20),
+        Schedule(6, 0.6, 0.05, 24),
+    )
     restricted_root: Schedule = Schedule(30, 1.2, 0.02, 12)
     restricted_node: Schedule = Schedule(4, 0.4, 0.04, 20)
     # The offsets at which the root's fractional purchase orders are rounded, and those that a node draws from.
