@@ -25,6 +25,7 @@ PARTS = {
     "order-lines": order_lines.measure,
     "freight": suppliers.against_highs,
     "suppliers": suppliers.at_size,
+    "release": suppliers.against_release,
     "start-up": start_up.measure,
     "click": click.measure,
     "formula": formula_calls.measure,

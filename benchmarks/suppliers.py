@@ -1,31 +1,68 @@
-"""Whole purchase orders on made-up items: against HiGHS, and at growing sizes. Each large case has its own process."""
+"""Whole purchase orders on made-up items: against HiGHS, at growing sizes, and against an earlier release.
+
+Each large case has a process of its own.
+"""
 
 import json
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 import numpy as np
 import pandas as pd
 
 import dls
-from benchmarks import peers
-from benchmarks.timing import HEADER, Row, agree, duration, faster, medians, megabytes, python, succeeded
+from benchmarks import peers, reference, release
+from benchmarks.timing import HEADER, Row, agree, duration, faster, figure, medians, megabytes, python, succeeded
 from dls.outputs.frames import CataloguePlan
 
 _FREIGHT, _SMALL_CASES = 100.0, 7
-# Items, suppliers, the share of items with a choice of two or three, and what is asked besides freight.
+# The budget and the space limit, in what a mean period's demand costs and takes up.
+_BUDGET, _SPACE = 1.5, 2.5
+# A limit binds if the plan uses at least this share of it in some period.
+_BINDING = 0.999
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A catalogue of 26 periods with freight."""
+
+    items: int
+    suppliers: int = 1
+    # The share of the items that can be had from two or three suppliers.
+    with_choice: float = 0.0
+    has_values: bool = False
+    has_budget: bool = False
+    has_space: bool = False
+
+
+_APART, _LINKED = "2,000 items, 40 suppliers", "The same, a fifth of the items with two or three"
+_UNSHARED = "20,000 items with no shared terms"
 _CASES = {
-    "50 items, one supplier": (50, 1, 0.0, ""),
-    "200 items, one supplier": (200, 1, 0.0, ""),
-    "50 items, with order values": (50, 1, 0.0, "values"),
-    "50 items, with a budget": (50, 1, 0.0, "budget"),
-    "2,000 items, 40 suppliers": (2000, 40, 0.0, ""),
-    "The same, a fifth of the items with two or three": (2000, 40, 0.2, ""),
+    "50 items, one supplier": _Case(50),
+    "200 items, one supplier": _Case(200),
+    "50 items, with order values": _Case(50, has_values=True),
+    "50 items, with a budget": _Case(50, has_budget=True),
+    "200 items, with a budget and a space limit": _Case(200, has_budget=True, has_space=True),
+    _APART: _Case(2000, 40),
+    _LINKED: _Case(2000, 40, 0.2),
 }
-_APART = "2,000 items, 40 suppliers"
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    seconds: float
+    cost: float
+    bound: float
+    memory: int
+
+    @property
+    def gap(self) -> str:
+        return f"{1 - self.bound / self.cost:.3%}" if self.bound < self.cost else "proven"
 
 
 def tables(count: int, periods: int, suppliers: int = 1, with_choice: float = 0.0, seed: int = 1) -> dict:
@@ -68,7 +105,7 @@ def against_highs() -> Iterator[Row]:
         (cost, theirs), plans = _by_highs(given), dls.solve_items(**given)
         agree(plans.total_cost, cost, "HiGHS")
         agree(plans.lower_bound, cost, "The bound")
-        pairs.append((medians((partial(_solve, given), [None]), rounds=5)[0], theirs))
+        pairs.append((medians((partial(_solve, given), [None]), rounds=31)[0], theirs))
     ours, theirs = zip(*pairs, strict=True)
     yield faster(f"10 items and 12 periods with freight, median of {len(cases)}", median(ours), median(theirs))
     yield faster("The case with the smallest lead", *min(pairs, key=lambda pair: pair[1] / pair[0]))
@@ -78,31 +115,83 @@ def _solve(given: dict, _: object = None) -> CataloguePlan:
     return dls.solve_items(**given)
 
 
-def _run(name: str, cores: int) -> tuple[float, float, int]:
-    run = succeeded(python("-m", __name__, name, env={"NUMBA_NUM_THREADS": str(cores), "DLS_COMPILE": "always"}))
-    return (*json.loads(run.out), run.peak_bytes)
+def _run(name: str, cores: int = 2, package_in: Path = release.ROOT) -> _Outcome:
+    """Measures one case in a new process. A release that must compile its solver does so in a run before."""
+    env = {"NUMBA_NUM_THREADS": str(cores), "DLS_COMPILE": "always"} | release.search_path(package_in)
+    succeeded(python("-m", __name__, env=env))
+    run = succeeded(python("-m", __name__, name, env=env))
+    home, seconds, cost, bound = json.loads(run.out)
+    if Path(home) != package_in:
+        raise RuntimeError(f"{name}: DLS was imported from {home}, not from {package_in}.")
+    return _Outcome(seconds, cost, bound, run.peak_bytes)
 
 
 def at_size() -> Iterator[Row]:
     yield "26 periods, with freight", "Above the bound", "Time", "Memory"
     for name in _CASES:
-        seconds, gap, memory = _run(name, 2)
-        yield name, f"{gap:.3%}" if gap else "proven", duration(seconds), megabytes(memory)
+        found = _run(name)
+        yield name, found.gap, duration(found.seconds), megabytes(found.memory)
         if name == _APART:
-            alone, same_gap, memory = _run(name, 1)
-            agree(gap, same_gap, "One core")
-            yield "The same on one core", "the same", f"{alone / seconds:.2f}x the time", megabytes(memory)
+            alone = _run(name, cores=1)
+            agree(found.cost, alone.cost, "The cost on one core")
+            agree(found.bound, alone.bound, "The bound on one core")
+            ratio = f"{figure(alone.seconds / found.seconds)}x the time"
+            yield "The same on one core", "the same", ratio, megabytes(alone.memory)
+
+
+def against_release() -> Iterator[Row]:
+    """The two take turns, and each one's best time counts. It fails if a plan costs less than the other's bound."""
+    yield "Catalogue", "Above the bound", f"In {release.COMMIT}", "Time", f"In {release.COMMIT}", "Ratio"
+    with release.unpacked() as folder:
+        for name in (_APART, _LINKED, _UNSHARED):
+            turns = [(_run(name), _run(name, package_in=folder)) for _ in range(7 if name == _UNSHARED else 1)]
+            ours, theirs = turns[0]
+            if min(ours.cost, theirs.cost) < max(ours.bound, theirs.bound) * (1 - 1e-9):
+                raise RuntimeError(f"{name}: a plan costs less than a bound, in {ours} and {theirs}.")
+            now, then = (min(each.seconds for each in side) for side in zip(*turns, strict=True))
+            yield name, ours.gap, theirs.gap, duration(now), duration(then), f"{figure(now / then)}x the time"
+
+
+def _tables_of(case: _Case) -> dict:
+    given = tables(case.items, 26, case.suppliers, case.with_choice)
+    spend = dls.solve_items(**given | {"suppliers": None}).spend["purchase_cost"].mean()
+    if case.has_values:
+        given["suppliers"] = given["suppliers"].assign(min_order_value=spend, free_freight_from=2 * spend)
+    if case.has_budget:
+        given["budget"] = _BUDGET * spend
+    if case.has_space:
+        space = np.random.default_rng(2).lognormal(-4.0, 0.7, case.items).round(4)
+        given["items"] = given["items"].assign(space=space)
+        given["space_limit"] = _SPACE * (space @ given["demand"].iloc[:, 1:].to_numpy()).mean()
+    return given
+
+
+def _check_both_bind(given: dict, plans: CataloguePlan) -> None:
+    """Works out each period's spend and space from the orders, and fails unless each just reaches its limit."""
+    demand, orders = given["demand"].iloc[:, 1:].to_numpy(), plans.orders.to_numpy()
+    space = given["items"]["space"].to_numpy() @ ((orders - demand).cumsum(axis=1) + demand)
+    spend = plans.spend["purchase_cost"].to_numpy()
+    for limit, used in (("budget", spend), ("space_limit", space)):
+        if not _BINDING <= (share := used.max() / given[limit]) <= 1 + 1e-9:
+            raise RuntimeError(f"The plan uses {share:.2%} of the {limit} at most.")
+
+
+def _measure(name: str) -> tuple[float, CataloguePlan]:
+    if name == _UNSHARED:
+        frames = reference.tables(20_000)
+        return medians((lambda each: dls.solve_items(*each), [frames]), rounds=5)[0], dls.solve_items(*frames)
+    given = _tables_of(_CASES[name])
+    start = time.perf_counter()
+    plans = _solve(given)
+    seconds = time.perf_counter() - start
+    if _CASES[name].has_space:
+        _check_both_bind(given, plans)
+    return seconds, plans
 
 
 if __name__ == "__main__":
-    count, suppliers, with_choice, extra = _CASES[sys.argv[1]]
-    given = tables(count, 26, suppliers, with_choice)
-    spend = dls.solve_items(**given | {"suppliers": None}).spend["purchase_cost"].mean()
-    if extra == "values":
-        given["suppliers"] = given["suppliers"].assign(min_order_value=spend, free_freight_from=2 * spend)
-    if extra == "budget":
-        given["budget"] = 1.5 * spend
-    _solve(tables(3, 4))  # loads the machine code
-    start = time.perf_counter()
-    plans = _solve(given)
-    print(json.dumps([time.perf_counter() - start, 1 - plans.lower_bound / plans.total_cost]))
+    dls.solve_items(*reference.tables(3))  # these two load or compile the machine code
+    _solve(tables(6, 8, 2, 0.5))
+    for case_name in sys.argv[1:]:
+        elapsed, result = _measure(case_name)
+        print(json.dumps([str(Path(dls.__file__).parents[1]), elapsed, result.total_cost, result.lower_bound]))
