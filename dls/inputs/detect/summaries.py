@@ -40,7 +40,9 @@ def _skip(part: Part, column: Column, rows: Mask, why: str = "") -> None:
 
 def _suspects(column: Column) -> dict[int, str]:
     values = [] if column.is_floats else column.distinct.values
-    if not _MAY_BE_A_TOTAL.search("\n".join([v for v in values if isinstance(v, str)]).lower()):
+    # Codes are mostly digits, which the pattern has no use for and is slow to pass over.
+    letters = "".join([v for v in values if isinstance(v, str)]).encode(errors="ignore").translate(None, b"0123456789")
+    if not _MAY_BE_A_TOTAL.search(letters.decode().lower()):
         return {}
     return {n: text for n, text in enumerate(values) if isinstance(text, str) and _MAY_BE_A_TOTAL.search(text.lower())}
 

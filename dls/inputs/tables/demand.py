@@ -98,7 +98,7 @@ class _Reader:
         part, before = self.part, len(records.demand.lines)
         (self._read_grid if part.periods else self._read_lines)(numbers, records)
         receipt = self.tally.close(self.items)
-        total = sum(float(each.sizes[each.items >= 0].sum()) for each in records.demand.lines[before:])
+        total = sum(float(each.sizes.sum(axis=1)[each.items >= 0].sum()) for each in records.demand.lines[before:])
         receipt.quantity = round((receipt.quantity or 0) + total, 6)
         cells = [cell for cell, number in zip(self.period_cells, numbers, strict=True) if number >= 0]
         horizon, numbers = records.demand.horizon, numbers[numbers >= 0]
