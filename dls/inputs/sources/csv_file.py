@@ -6,10 +6,8 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import count, islice, zip_longest
 from operator import itemgetter
-from statistics import mode
 
 import numpy as np
 
@@ -60,15 +58,22 @@ def decoded(data: bytes, name: str, encoding: str | None, warnings: list[str]) -
     return text
 
 
+def _first_rows(text: str, delimiter: str) -> list[list[str]]:
+    """The rows of the first lines that are not empty, or none if this delimiter cannot split them."""
+    try:
+        reader = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
+        return [row for row in islice(reader, 200) if row]
+    except csv.Error:
+        return []
+
+
 def _delimiter(text: str) -> str:
     """The first of tab, semicolon, comma and bar that splits about as many lines as any does."""
     sample = text[:200_000]
 
     def share(delimiter: str) -> float:
-        with suppress(csv.Error):
-            rows = [row for row in islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter), 200) if row]
-            return sum(len(row) > 1 for row in rows) / max(len(rows), 1)
-        return 0.0
+        rows = _first_rows(sample, delimiter)
+        return sum(len(row) > 1 for row in rows) / max(len(rows), 1)
 
     shares = {delimiter: share(delimiter) for delimiter in _DELIMITERS}
     best = max(shares.values())
@@ -89,10 +94,8 @@ def _is_comment(row: list[str], width: int) -> bool:
 
 def _usual_width(text: str, delimiter: str) -> int:
     """The number of fields that most of the first lines have."""
-    with suppress(csv.Error):
-        rows = islice(csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter), 200)
-        return mode([len(row) for row in rows if any(row) and not row[0].startswith("# ")] or [0])
-    return 0
+    widths = [len(row) for row in _first_rows(text, delimiter) if any(row) and not row[0].startswith("# ")]
+    return max(dict.fromkeys(widths), key=widths.count, default=0)
 
 
 def _chunks(text: str, delimiter: str, name: str, *, strict: bool) -> Iterator[Chunk]:
